@@ -15,8 +15,8 @@ const ED25519: &[u8] = b"\x2B\x65\x70";
 pub enum Key {
     /// RSA or Ed25519, whose public half can be worked out.
     Whole { pkcs8: Vec<u8>, public: Vec<u8> },
-    /// The scalar alone. Java leaves the public half out and `ring` insists on it, so it is taken from the certificate.
-    Ec(Vec<u8>),
+    /// Java leaves the public half out and `ring` insists on it, so a certificate's is taken where there is one.
+    Ec { scalar: Vec<u8>, public: Vec<u8> },
     /// Only an error if no other key will do.
     Unusable(Error),
 }
@@ -61,8 +61,13 @@ impl Key {
     fn ec(sec1: Value<'_>, curve: Option<Value<'_>>) -> Result<Self> {
         match curve {
             Some(curve) if curve.tag == OID && ![P256, P384].contains(&curve.content) => Ok(unusable(&name(curve)?)),
-            // Some writers drop leading zeros, and some add one.
-            _ => Ok(Self::Ec(sec1.fields::<2>()?[1].octets()?.into_iter().skip_while(|byte| *byte == 0).collect())),
+            _ => {
+                // Some writers drop leading zeros, and some add one.
+                let scalar = sec1.fields::<2>()?[1].octets()?.into_iter().skip_while(|byte| *byte == 0).collect();
+                let bits = sec1.children()?.into_iter().find(|field| field.tag == FIELD_1).map(Value::inner);
+                let public = bits.and_then(Result::ok).and_then(|bits| bits.content.get(1..)).unwrap_or_default();
+                Ok(Self::Ec { scalar, public: public.to_vec() })
+            }
         }
     }
 
@@ -74,10 +79,23 @@ impl Key {
 
     /// The key in PKCS#8, if it is the certificate's.
     pub fn for_certificate(&self, certificate: &Certificate) -> Option<Vec<u8>> {
-        let point = &certificate.public_key;
+        self.with_public_half(&certificate.public_key)
+    }
+
+    /// The key in PKCS#8.
+    pub fn alone(&self) -> Result<Vec<u8>> {
+        match self {
+            Self::Whole { public, .. } | Self::Ec { public, .. } => self.with_public_half(public).ok_or_else(|| {
+                Fault::Unsupported.because("the private key lacks its public half; openssl pkey adds it")
+            }),
+            Self::Unusable(error) => Err(error.clone()),
+        }
+    }
+
+    fn with_public_half(&self, point: &[u8]) -> Option<Vec<u8>> {
         match self {
             Self::Whole { pkcs8, public } => (public == point).then(|| pkcs8.clone()),
-            Self::Ec(scalar) => {
+            Self::Ec { scalar, .. } => {
                 let (curve, algorithm) = match point.len() {
                     65 => (P256, &signature::ECDSA_P256_SHA256_ASN1_SIGNING),
                     97 => (P384, &signature::ECDSA_P384_SHA384_ASN1_SIGNING),

@@ -1,12 +1,13 @@
 //! Reads certificates, private keys and fingerprints in the forms in which people save them. It does no I/O.
 //!
-//! A file's form is told from its content, never from its name. Nothing here decides whom to trust.
+//! A file's form is told from its content, never from its name.
 
 mod ber;
 mod certificate;
 mod cipher;
 mod contents;
 mod derive;
+pub mod direct;
 mod error;
 mod identity;
 mod key;
@@ -14,11 +15,13 @@ mod password;
 mod pem;
 mod pin;
 mod pkcs12;
+mod point;
 
 pub use certificate::Certificate;
 pub use error::{Error, Fault};
 pub use identity::Identity;
 pub use pin::read_pin;
+pub use point::read_p256_point;
 
 use contents::Contents;
 
@@ -41,4 +44,12 @@ pub fn read_identity(files: &[&[u8]], password: Option<&str>) -> Result<Identity
     contents.require_certificate()?;
     contents.require_key()?;
     Identity::assemble(contents.certificates, &contents.keys)
+}
+
+/// The file's first private key, which needs no certificate, as unencrypted PKCS#8 in DER.
+pub fn read_key(file: &[u8], password: Option<&str>) -> Result<Vec<u8>, Error> {
+    let mut contents = Contents::with_keys(password);
+    contents.add_file(file)?;
+    contents.require_key()?;
+    contents.keys[0].alone()
 }

@@ -9,7 +9,6 @@ pub use connection::{ConnectionArgs, platform_authorities};
 pub use event::Event;
 pub use session::{Registration, Session};
 
-use anyhow::Context;
 use std::path::PathBuf;
 use wakeline_server::config::PublicUrl;
 
@@ -42,7 +41,7 @@ pub struct Args {
     /// The user that STPush audiences address
     #[arg(long, value_name = "ID", requires = "upa")]
     user_id: Option<String>,
-    /// The package's signing certificate in DER, for a UPA app that is bound to one
+    /// The package's signing certificate, for a UPA app that is bound to one
     #[arg(long, value_name = "FILE", requires = "upa")]
     signing_certificate: Option<PathBuf>,
     #[command(flatten)]
@@ -57,10 +56,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
             server: args.upa_server,
             app_key: args.app_key,
             user_id: args.user_id,
-            certificate: args
-                .signing_certificate
-                .map(|path| std::fs::read(&path).with_context(|| format!("cannot read {}", path.display())))
-                .transpose()?,
+            certificate: args.signing_certificate.as_deref().map(connection::signing_certificate).transpose()?,
         },
         None => Registration::unifiedpush(args.vapid.as_deref())?,
     };

@@ -20,10 +20,10 @@ pub fn run(Args { config, options }: Args) -> Result<()> {
         log::warn!("cannot raise the limit on open files: {error}");
     }
     tokio::runtime::Runtime::new()?.block_on(async {
-        let (scheme, stop) = (config.scheme(), stop_signal()?);
+        let stop = stop_signal()?;
         let server = Server::start_with(config, options).await?;
         let mut out = std::io::stdout();
-        let addresses = server.addresses().iter().map(|address| format!("listening on {scheme}://{address}\n"));
+        let addresses = server.listening().iter().map(|address| format!("listening on {address}\n"));
         let metrics = server.metrics_address().map(|address| format!("metrics on http://{address}/metrics\n"));
         // Nobody may be reading, and that is no reason to stop serving.
         let _ = out.write_all(addresses.chain(metrics).collect::<String>().as_bytes());

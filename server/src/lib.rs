@@ -7,6 +7,7 @@ mod bus;
 pub mod config;
 mod doors;
 mod hub;
+mod key_files;
 pub mod model;
 mod net;
 mod outgoing;

@@ -6,13 +6,12 @@ use crate::bus::nats::Nats;
 use crate::config::{Config, Options, PublicUrl};
 use crate::hub::Hub;
 use crate::model::NodeId;
-use crate::net::{self, Site, tls::Certificate};
+use crate::net::{Listener, Site, tls::Certificates, tls_files::TlsFiles};
 use crate::store::{DataFolder, Store, StoreError};
 use futures_util::StreamExt;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
-use tokio::net::TcpListener;
 
 /// Shorter than the ten seconds after which Docker kills a container.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(8);
@@ -32,6 +31,7 @@ pub enum StartError {
 pub struct Server {
     hub: Arc<Hub>,
     addresses: Vec<SocketAddr>,
+    listening: Vec<String>,
     metrics_address: Option<SocketAddr>,
     _folder_lock: Option<std::fs::File>,
 }
@@ -44,22 +44,31 @@ impl Server {
 
     /// Like [`Self::start`], with options other than the defaults.
     pub async fn start_with(config: Config, options: Options) -> Result<Self, StartError> {
-        let certificate = match (&config.tls_cert, &config.tls_key) {
-            (Some(chain), Some(key)) => Some(Certificate::load(chain, key).map_err(StartError::Setting)?),
-            (None, None) => None,
-            _ => return Err(StartError::Setting("--tls-cert and --tls-key go together".into())),
-        };
-        let tls = certificate.as_ref().map(Certificate::acceptor).transpose().map_err(StartError::Setting)?;
-        let (listeners, addresses) = bind_all(&config.listen).await?;
-        let (metrics_listeners, metrics_addresses) = bind_all(config.metrics_listen.as_slice()).await?;
-        let public_url = public_url(&config, &addresses)?;
+        let certificates = Arc::<Certificates>::default();
+        let files = tls_files(&config, &options, &certificates).map_err(StartError::Setting)?;
+        let tls = files.is_some().then(|| certificates.acceptor()).transpose().map_err(StartError::Setting)?;
+        let scheme = if tls.is_some() { "https" } else { "http" };
+        let listeners = bind_all(&config.listen).await?;
+        let metrics_listeners = bind_all(config.metrics_listen.as_slice()).await?;
+        let addresses: Vec<_> = listeners.iter().filter_map(Listener::tcp_address).collect();
+        let public_url = public_url(&config, &addresses).map_err(StartError::Setting)?;
+        if tls.is_some() && !public_url.is_https() {
+            log::warn!(
+                "TLS is on, but --public-url is {public_url}, so senders will not use it; start it with https://"
+            );
+        }
         let folder_lock = match config.store.database {
             Some(_) => None,
             None => Some(DataFolder::create(&config.store.data)?.lock()?),
         };
         let hub = open_hub(config, options, public_url).await?;
-        let server =
-            Self { hub, addresses, metrics_address: metrics_addresses.first().copied(), _folder_lock: folder_lock };
+        let server = Self {
+            hub,
+            addresses,
+            listening: listeners.iter().map(|listener| listener.describe(scheme)).collect(),
+            metrics_address: metrics_listeners.first().and_then(Listener::tcp_address),
+            _folder_lock: folder_lock,
+        };
 
         let hub = &server.hub;
         let site = Arc::new(Site { hub: hub.clone(), router: crate::doors::router(hub.clone()), tls });
@@ -68,16 +77,21 @@ impl Server {
         for (site, listeners) in [(site, listeners), (metrics_site, metrics_listeners)] {
             listeners.into_iter().for_each(|listener| drop(hub.tasks.spawn(site.clone().serve(listener))));
         }
-        if let Some(certificate) = certificate {
-            hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(certificate.follow()));
+        if let Some(files) = files {
+            hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(files.follow()));
         }
         hub.tasks.spawn(hub.clone().keep_house());
         Ok(server)
     }
 
-    /// The addresses that it listens on, in the order of the settings.
+    /// The TCP addresses that it listens on, in the order of the settings.
     pub fn addresses(&self) -> &[SocketAddr] {
         &self.addresses
+    }
+
+    /// Everything that it listens on, such as `https://[::]:443` or `unix:/run/wakeline/http`.
+    pub fn listening(&self) -> &[String] {
+        &self.listening
     }
 
     pub fn metrics_address(&self) -> Option<SocketAddr> {
@@ -104,25 +118,38 @@ impl Drop for Server {
     }
 }
 
-async fn bind_all(addresses: &[String]) -> Result<(Vec<TcpListener>, Vec<SocketAddr>), StartError> {
-    let mut bound = Vec::new();
-    for address in addresses {
-        let listener =
-            net::bind(address).await.and_then(|listener| listener.local_addr().map(|local| (listener, local)));
-        bound.push(listener.map_err(|cause| StartError::Listen { address: address.clone(), cause })?);
+fn tls_files(config: &Config, options: &Options, certificates: &Arc<Certificates>) -> Result<Option<TlsFiles>, String> {
+    const PAIR: &str = "--tls-cert and --tls-key go together, unless the first holds both";
+    let load = |paths| TlsFiles::load(paths, options.tls.cert_password.clone(), certificates.clone()).map(Some);
+    match (config.tls_cert.clone(), config.tls_key.clone()) {
+        (Some(chain), Some(key)) => load(vec![chain, key]),
+        (Some(both), None) => load(vec![both]).map_err(|problem| format!("{problem}. {PAIR}")),
+        (None, Some(_)) => Err(PAIR.into()),
+        (None, None) => Ok(None),
     }
-    Ok(bound.into_iter().unzip())
 }
 
-fn public_url(config: &Config, addresses: &[SocketAddr]) -> Result<PublicUrl, StartError> {
-    let first = addresses.first().ok_or_else(|| StartError::Setting("--listen names no address".into()))?;
+async fn bind_all(addresses: &[String]) -> Result<Vec<Listener>, StartError> {
+    let mut bound = Vec::new();
+    for address in addresses {
+        let listener = Listener::bind(address, addresses).await;
+        bound.push(listener.map_err(|cause| StartError::Listen { address: address.clone(), cause })?);
+    }
+    Ok(bound)
+}
+
+fn public_url(config: &Config, addresses: &[SocketAddr]) -> Result<PublicUrl, String> {
+    if config.listen.is_empty() {
+        return Err("--listen names no address".into());
+    }
     if let Some(url) = &config.public_url {
         return Ok(url.clone());
     }
+    let first = addresses.first().ok_or("a Unix socket needs --public-url, the address of the proxy in front of it")?;
     if first.ip().is_unspecified() {
         log::warn!("endpoints will name {first}, which no other machine can reach; set --public-url");
     }
-    format!("{}://{first}", config.scheme()).parse().map_err(StartError::Setting)
+    format!("{}://{first}", config.scheme()).parse()
 }
 
 async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Result<Arc<Hub>, StartError> {

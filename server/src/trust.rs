@@ -1,47 +1,101 @@
 //! TLS settings for the connections that the server makes.
 
-use rustls::pki_types::CertificateDer;
-use rustls::pki_types::pem::PemObject;
-use rustls::{ClientConfig, RootCertStore};
+use crate::key_files::{provider, read_certificates};
+use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
+use rustls::client::{verify_server_cert_signed_by_trust_anchor, verify_server_name};
+use rustls::crypto::WebPkiSupportedAlgorithms;
+use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
+use rustls::server::ParsedCertificate;
+use rustls::sign::{CertifiedKey, SingleCertAndKey};
+use rustls::{ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
 use std::path::Path;
 use std::sync::Arc;
+use wakeline_certificates::direct;
 
-#[allow(deprecated, reason = "only because ring has no post-quantum key exchange; the binary shares it with the core")]
-pub fn provider() -> rustls::crypto::CryptoProvider {
-    use rustls::crypto::ring::{default_provider, kx_group};
-    // The default offers P-384 first, which costs both ends many times as much.
-    let kx_groups = vec![kx_group::X25519, kx_group::SECP256R1, kx_group::SECP384R1];
-    rustls::crypto::CryptoProvider { kx_groups, ..default_provider() }
-}
-
-/// Trusts the authorities in the PEM file, or without one, the system's.
+/// Trusts the authorities in the file, or without one, the system's.
 pub fn client_config(authorities: Option<&Path>) -> Result<ClientConfig, String> {
-    trusting(match authorities {
-        Some(path) => read_certificates(path)?,
-        None => rustls_native_certs::load_native_certs().certs,
-    })
+    Trust::in_file_or_system(authorities)?.client_config(None)
 }
 
-pub fn trusting(authorities: Vec<CertificateDer<'static>>) -> Result<ClientConfig, String> {
-    let mut roots = RootCertStore::empty();
-    roots.add_parsable_certificates(authorities);
-    let builder = ClientConfig::builder_with_provider(Arc::new(provider()));
-    let builder = builder.with_safe_default_protocol_versions().map_err(|error| error.to_string())?;
-    Ok(builder.with_root_certificates(roots).with_no_client_auth())
+/// Whom a connection may reach. A server may also show one of the authorities as its own certificate.
+#[derive(Debug)]
+pub struct Trust {
+    authorities: Vec<CertificateDer<'static>>,
+    roots: RootCertStore,
+    checks_name: bool,
+    algorithms: WebPkiSupportedAlgorithms,
 }
 
-pub fn read_certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, String> {
-    let certificates = CertificateDer::pem_slice_iter(&read_pem(path)?).collect::<Result<Vec<_>, _>>();
-    match certificates {
-        Ok(certificates) if !certificates.is_empty() => Ok(certificates),
-        _ => Err(format!("{} holds no PEM certificate", path.display())),
+impl Trust {
+    pub fn new(authorities: Vec<CertificateDer<'static>>) -> Self {
+        let mut roots = RootCertStore::empty();
+        roots.add_parsable_certificates(authorities.iter().cloned());
+        Self { authorities, roots, checks_name: true, algorithms: provider().signature_verification_algorithms }
+    }
+
+    pub fn in_file_or_system(authorities: Option<&Path>) -> Result<Self, String> {
+        Ok(Self::new(
+            authorities.map_or_else(|| Ok(rustls_native_certs::load_native_certs().certs), read_certificates)?,
+        ))
+    }
+
+    /// libpq's `verify-ca`.
+    pub fn under_any_name(self) -> Self {
+        Self { checks_name: false, ..self }
+    }
+
+    pub fn client_config(self, identity: Option<CertifiedKey>) -> Result<ClientConfig, String> {
+        let builder = ClientConfig::builder_with_provider(Arc::new(provider()));
+        let builder = builder.with_safe_default_protocol_versions().map_err(|error| error.to_string())?;
+        let builder = builder.dangerous().with_custom_certificate_verifier(Arc::new(self));
+        Ok(match identity {
+            Some(identity) => builder.with_client_cert_resolver(Arc::new(SingleCertAndKey::from(identity))),
+            None => builder.with_no_client_auth(),
+        })
     }
 }
 
-/// Drops the byte-order mark that some editors add, which would hide the first block.
-pub fn read_pem(path: &Path) -> Result<Vec<u8>, String> {
-    let bytes = std::fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?;
-    Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).to_vec())
+impl ServerCertVerifier for Trust {
+    fn verify_server_cert(
+        &self,
+        shown: &CertificateDer<'_>,
+        intermediates: &[CertificateDer<'_>],
+        name: &ServerName<'_>,
+        _ocsp_response: &[u8],
+        now: UnixTime,
+    ) -> Result<ServerCertVerified, Error> {
+        let named = if self.authorities.contains(shown) {
+            direct::verify_dates(shown, now)?;
+            direct::verify_name(shown, name)
+        } else {
+            let shown = ParsedCertificate::try_from(shown)?;
+            verify_server_cert_signed_by_trust_anchor(&shown, &self.roots, intermediates, now, self.algorithms.all)?;
+            verify_server_name(&shown, name)
+        };
+        if self.checks_name { named } else { Ok(()) }.map(|()| ServerCertVerified::assertion())
+    }
+
+    fn verify_tls12_signature(
+        &self,
+        message: &[u8],
+        shown: &CertificateDer<'_>,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        rustls::crypto::verify_tls12_signature(message, shown, signature, &self.algorithms)
+    }
+
+    fn verify_tls13_signature(
+        &self,
+        message: &[u8],
+        shown: &CertificateDer<'_>,
+        signature: &DigitallySignedStruct,
+    ) -> Result<HandshakeSignatureValid, Error> {
+        direct::verify_tls13_signature(message, shown, signature, &self.algorithms)
+    }
+
+    fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {
+        self.algorithms.supported_schemes()
+    }
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ mod deferring;
 mod distributor;
 mod formats;
 mod limits;
+mod listening;
 mod matrix;
 mod operations;
 mod promise;

@@ -64,6 +64,12 @@ fn identity(paths: &[PathBuf], password: Option<&str>) -> anyhow::Result<String>
     Ok(read_identity(&files, password).map_err(|error| explain(&error, paths))?.to_pem())
 }
 
+/// In DER. What cannot be read as a certificate is taken as it is, since only its digest is used.
+pub fn signing_certificate(path: &Path) -> anyhow::Result<Vec<u8>> {
+    let file = read(path)?;
+    Ok(read_certificates(&file, None).map_or(file, |certificates| certificates[0].der().to_vec()))
+}
+
 /// Stops one byte past the limit, for the reader to refuse.
 fn read(path: &Path) -> anyhow::Result<Vec<u8>> {
     let mut bytes = Vec::new();

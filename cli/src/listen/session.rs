@@ -9,6 +9,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
+use wakeline_certificates::read_p256_point;
 use wakeline_core::{
     Caller, Completion, Config, Courier, Delivery, Distributor, FailureReason, HandOver, Host, Network, PackageInfo,
     RegisterRequest, ServerSettings, Snapshot, Status, UpaRequest, UpaResult,
@@ -40,12 +41,8 @@ pub enum Registration {
 impl Registration {
     /// The core would ignore a bad key in silence, as UnifiedPush demands.
     pub fn unifiedpush(vapid: Option<&str>) -> anyhow::Result<Self> {
-        let vapid = vapid.map(|key| key.trim().trim_end_matches('=').to_owned());
-        ensure!(
-            vapid.as_deref().is_none_or(wakeline_core::machine::is_vapid_key),
-            "the VAPID key must be an uncompressed P-256 point: 87 characters of base64url"
-        );
-        Ok(Self::UnifiedPush { vapid })
+        let point = vapid.map(read_p256_point).transpose().context("--vapid cannot be used as a VAPID key")?;
+        Ok(Self::UnifiedPush { vapid: point.map(wakeline_protocol::base64url::encode) })
     }
 }
 

@@ -5,19 +5,15 @@ use crate::text::sha256_hex;
 use crate::{Cause, Problem, ServerSettings, Setting, SettingsError};
 use rustls::client::danger::{HandshakeSignatureValid, ServerCertVerified, ServerCertVerifier};
 use rustls::client::{ResolvesClientCert, verify_server_cert_signed_by_trust_anchor, verify_server_name};
-use rustls::crypto::{
-    CryptoProvider, WebPkiSupportedAlgorithms, verify_tls12_signature, verify_tls13_signature,
-    verify_tls13_signature_with_raw_key,
-};
+use rustls::crypto::{CryptoProvider, WebPkiSupportedAlgorithms, verify_tls12_signature};
 use rustls::pki_types::{CertificateDer, PrivatePkcs8KeyDer, ServerName, UnixTime};
 use rustls::server::ParsedCertificate;
 use rustls::sign::CertifiedKey;
 use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, RootCertStore, SignatureScheme};
-use std::net::IpAddr;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 use tokio::net::TcpStream;
-use wakeline_certificates::{Certificate, read_certificates, read_identity, read_pin};
+use wakeline_certificates::{Certificate, direct, read_certificates, read_identity, read_pin};
 
 /// Gives the platform's certificate authorities in DER. Reading them is slow on a phone, so it is called only for a
 /// certificate that no other authority vouches for.
@@ -82,27 +78,6 @@ fn parse_identity(pem: &str) -> Result<Arc<CertifiedKey>, SettingsError> {
     let key = provider().key_provider.load_private_key(key).map_err(|error| invalid(error.to_string()))?;
     // The reader has paired them. rustls's own check refuses version 1, which `openssl x509 -req` makes.
     Ok(Arc::new(CertifiedKey::new(to_rustls(identity.chain()), key)))
-}
-
-/// For a server that shows the very certificate that the user trusts. No chain can be built for that of
-/// `openssl req -x509`: it calls itself an authority, and often names its host only as the common name.
-fn verify_directly(der: &CertificateDer<'_>, name: &ServerName<'_>, now: UnixTime) -> Result<(), Error> {
-    let certificate = Certificate::from_der(der).map_err(|_| CertificateError::BadEncoding)?;
-    if !i64::try_from(now.as_secs()).is_ok_and(|now| certificate.validity().contains(&now)) {
-        return Err(CertificateError::Expired.into());
-    }
-    match certificate.sole_name() {
-        Some(sole) if names_host(&sole, &name.to_str()) => Ok(()),
-        Some(_) => Err(CertificateError::NotValidForName.into()),
-        None => verify_server_name(&ParsedCertificate::try_from(der)?, name),
-    }
-}
-
-fn names_host(pattern: &str, host: &str) -> bool {
-    match (pattern.strip_prefix("*."), host.split_once('.')) {
-        (Some(domain), Some((_, rest))) => host.parse::<IpAddr>().is_err() && domain.eq_ignore_ascii_case(rest),
-        _ => pattern.eq_ignore_ascii_case(host),
-    }
 }
 
 /// One handshake's decisions, and what it saw.
@@ -207,7 +182,7 @@ impl ServerCertVerifier for Handshake {
         }
         let verify = |authorities: &[CertificateDer<'_>]| {
             if authorities.contains(end_entity) {
-                return verify_directly(end_entity, name, now);
+                return direct::verify_dates(end_entity, now).and_then(|()| direct::verify_name(end_entity, name));
             }
             let certificate = ParsedCertificate::try_from(end_entity)?;
             let mut roots = RootCertStore { roots: webpki_roots::TLS_SERVER_ROOTS.to_vec() };
@@ -238,14 +213,7 @@ impl ServerCertVerifier for Handshake {
         certificate: &CertificateDer<'_>,
         signature: &DigitallySignedStruct,
     ) -> Result<HandshakeSignatureValid, Error> {
-        // rustls cannot parse version 1, which gets this far only if it is pinned or trusted directly.
-        if ParsedCertificate::try_from(certificate).is_err()
-            && let Ok(old) = Certificate::from_der(certificate)
-        {
-            let key = old.public_key_info().into();
-            return verify_tls13_signature_with_raw_key(message, &key, signature, &self.algorithms);
-        }
-        verify_tls13_signature(message, certificate, signature, &self.algorithms)
+        direct::verify_tls13_signature(message, certificate, signature, &self.algorithms)
     }
 
     fn supported_verify_schemes(&self) -> Vec<SignatureScheme> {

@@ -1,6 +1,6 @@
 //! Apple's push service over HTTP/2, with a signed provider token.
 
-use super::credential::{Credential, Issued, jwt, private_key};
+use super::credential::{Credential, Issued, jwt};
 use super::https::{self, Reply};
 use super::{Bridge, BridgeError, Parcel};
 use crate::config::ApnsApp;
@@ -11,6 +11,7 @@ use ring::rand::SystemRandom;
 use ring::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};
 use serde_json::{Value, json};
 use std::path::Path;
+use wakeline_certificates::read_key;
 use wakeline_protocol::{Secret, Urgency};
 
 /// Apple refuses a token that is an hour old, and one that replaces another within 20 minutes.
@@ -29,8 +30,9 @@ pub struct Apns {
 impl Apns {
     pub fn load(app: &ApnsApp, authorities: Option<&Path>) -> Result<Self, String> {
         let (algorithm, random) = (&ECDSA_P256_SHA256_FIXED_SIGNING, SystemRandom::new());
-        let key = private_key(&crate::trust::read_pem(&app.key)?)
-            .and_then(|key| EcdsaKeyPair::from_pkcs8(algorithm, key.secret_pkcs8_der(), &random).ok())
+        let key = read_key(&crate::key_files::read(&app.key)?, None)
+            .ok()
+            .and_then(|key| EcdsaKeyPair::from_pkcs8(algorithm, &key, &random).ok())
             .ok_or_else(|| format!("{} is not a P-256 key as Apple's .p8 files hold", app.key.display()))?;
         Ok(Self { client: https::client(authorities)?, app: app.clone(), key, credential: Credential::default() })
     }

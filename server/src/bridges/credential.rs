@@ -3,8 +3,6 @@
 use super::BridgeError;
 use crate::model::{Millis, SECOND};
 use parking_lot::Mutex;
-use rustls::pki_types::PrivatePkcs8KeyDer;
-use rustls::pki_types::pem::PemObject;
 use serde_json::Value;
 use std::sync::Arc;
 use std::time::Duration;
@@ -89,10 +87,6 @@ async fn renew(
         }
     };
     held.insert(next).token.clone()
-}
-
-pub fn private_key(pem: &[u8]) -> Option<PrivatePkcs8KeyDer<'static>> {
-    PrivatePkcs8KeyDer::from_pem_slice(pem).ok()
 }
 
 pub fn jwt(head: Value, claims: Value, sign: impl FnOnce(&[u8]) -> Option<Vec<u8>>) -> Result<String, BridgeError> {

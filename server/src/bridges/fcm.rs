@@ -1,6 +1,6 @@
 //! Firebase Cloud Messaging's HTTP v1 API, as a service account.
 
-use super::credential::{Credential, Issued, jwt, private_key};
+use super::credential::{Credential, Issued, jwt};
 use super::https::{self, Reply};
 use super::{Bridge, BridgeError, Parcel};
 use crate::config::FcmApp;
@@ -14,6 +14,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use std::path::Path;
 use url::Url;
+use wakeline_certificates::read_key;
 use wakeline_protocol::{Secret, Urgency};
 
 const SCOPE: &str = "https://www.googleapis.com/auth/firebase.messaging";
@@ -44,7 +45,7 @@ pub struct Fcm {
 impl Fcm {
     pub fn load(app: &FcmApp, authorities: Option<&Path>) -> Result<Self, String> {
         let path = app.account.display();
-        let bytes = std::fs::read(&app.account).map_err(|error| format!("cannot read {path}: {error}"))?;
+        let bytes = crate::key_files::read(&app.account)?;
         // The parser's own message could quote the key.
         let account = crate::text::decode(&bytes).and_then(|text| serde_json::from_str(&text).ok());
         let account: ServiceAccount = account.ok_or_else(|| {
@@ -52,9 +53,10 @@ impl Fcm {
                 "{path} is not a service account's JSON key, with project_id, private_key, client_email and token_uri"
             )
         })?;
-        let key = private_key(account.private_key.expose().as_bytes())
-            .and_then(|key| RsaKeyPair::from_pkcs8(key.secret_pkcs8_der()).ok())
-            .ok_or_else(|| format!("private_key in {path} is not an RSA key in PKCS #8"))?;
+        let key = read_key(account.private_key.expose().as_bytes(), None)
+            .ok()
+            .and_then(|key| RsaKeyPair::from_pkcs8(&key).ok())
+            .ok_or_else(|| format!("private_key in {path} is not an RSA key"))?;
         if !Url::parse(&account.token_uri).is_ok_and(|url| url.scheme() == "https") {
             return Err(format!("token_uri in {path} is not an https address"));
         }

@@ -1,4 +1,5 @@
-use clap::{Args, value_parser};
+use super::units::Unit;
+use clap::Args;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::str::FromStr;
@@ -18,12 +19,12 @@ pub struct BridgeConfig {
     #[arg(long, value_name = "FIELDS", value_delimiter = ';')]
     pub apns: Vec<ApnsApp>,
 
-    /// PEM file of the authorities to trust for FCM and APNs [default: the system's]
+    /// File of the authorities to trust for FCM and APNs [default: the system's]
     #[arg(long, value_name = "FILE")]
     pub bridge_ca: Option<PathBuf>,
 
     /// Time for FCM or APNs to accept a message
-    #[arg(long, value_name = "SECS", default_value_t = 15, value_parser = value_parser!(u32).range(1..))]
+    #[arg(long, value_name = "SECS", default_value_t = 15, value_parser = Unit::Secs.within::<u32>(1..))]
     pub bridge_timeout: u32,
 }
 

@@ -5,22 +5,26 @@ mod limits;
 mod public_url;
 mod quotas;
 mod relay;
+mod tls;
+mod units;
 
 pub use bridges::{ApnsApp, BridgeConfig, FcmApp};
 pub use limits::Limits;
 pub use public_url::PublicUrl;
 pub use quotas::Quotas;
 pub use relay::RelayConfig;
+pub use tls::TlsConfig;
 
 use clap::{Args, Command};
 use ipnet::IpNet;
 use std::net::IpAddr;
 use std::path::PathBuf;
+use units::Unit;
 use wakeline_protocol::Secret;
 
 #[derive(Args, Clone, Debug)]
 pub struct Config {
-    /// Address for the WebSocket and every HTTP API; repeat it for more
+    /// Address for the WebSocket and every HTTP API: HOST:PORT, :PORT or unix:PATH; repeat it for more
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:8080", value_delimiter = ',')]
     pub listen: Vec<String>,
 
@@ -35,15 +39,15 @@ pub struct Config {
     #[arg(long, value_name = "URL", value_delimiter = ',')]
     pub bus: Vec<Secret>,
 
-    /// PEM file of the authorities to trust for NATS, which then requires TLS [default: the system's]
+    /// File of the authorities to trust for NATS, which then requires TLS [default: the system's]
     #[arg(long, value_name = "FILE")]
     pub bus_ca: Option<PathBuf>,
 
-    /// PEM certificate chain; turns on TLS and HTTP/2, and is reloaded when it changes
+    /// Certificate chain in PEM, DER or PKCS#12; turns on TLS and HTTP/2, and is reloaded when it changes
     #[arg(long, value_name = "FILE")]
     pub tls_cert: Option<PathBuf>,
 
-    /// PEM private key for --tls-cert
+    /// Private key for --tls-cert, unless that file holds it
     #[arg(long, value_name = "FILE")]
     pub tls_key: Option<PathBuf>,
 
@@ -80,12 +84,12 @@ pub struct StoreConfig {
     #[arg(long, value_name = "URL")]
     pub database: Option<Secret>,
 
-    /// PEM file of the authorities to trust for PostgreSQL [default: the system's]
+    /// File of the authorities to trust for PostgreSQL [default: the system's]
     #[arg(long, value_name = "FILE")]
     pub database_ca: Option<PathBuf>,
 
     /// Connections that this process opens to PostgreSQL
-    #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(1..=512))]
+    #[arg(long, value_name = "N", default_value_t = 8, value_parser = Unit::Count.within::<u16>(1..=512))]
     pub database_connections: u16,
 }
 
@@ -107,6 +111,9 @@ impl Default for Config {
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Options {
+    #[command(flatten, next_help_heading = "HTTPS")]
+    pub tls: TlsConfig,
+
     #[command(flatten, next_help_heading = "Limits")]
     pub quotas: Quotas,
 
@@ -131,7 +138,7 @@ pub(crate) fn filled_secret(text: &str) -> Result<Secret, &'static str> {
 }
 
 fn network(text: &str) -> Result<IpNet, &'static str> {
-    let text = text.trim();
-    let single = text.parse::<IpAddr>().map(IpNet::from);
+    let text = if text.trim() == "localhost" { "127.0.0.1" } else { text.trim() };
+    let single = text.trim_matches(['[', ']']).parse::<IpAddr>().map(|address| address.to_canonical().into());
     single.or_else(|_| text.parse()).map_err(|_| "expected an address or a network, such as 127.0.0.1 or 10.0.0.0/8")
 }

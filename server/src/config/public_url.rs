@@ -1,7 +1,7 @@
 use crate::model::{MessageId, Token};
 use std::fmt;
 use std::str::FromStr;
-use url::Url;
+use url::{Host, Url};
 
 /// Keeps an endpoint well under UnifiedPush's 1,000 bytes.
 const MAX_BYTES: usize = 512;
@@ -27,6 +27,19 @@ impl PublicUrl {
         &self.text[self.origin_length..]
     }
 
+    pub(crate) fn to_url(&self) -> Url {
+        self.text.parse().expect("it was made from a URL")
+    }
+
+    pub(crate) fn is_https(&self) -> bool {
+        self.text.starts_with("https:")
+    }
+
+    /// Whether no other machine can reach it.
+    pub fn is_local(&self) -> bool {
+        is_local(&self.to_url())
+    }
+
     /// autopush marks an endpoint that is restricted to a key with `v2`.
     pub(crate) fn endpoint(&self, token: Token, restricted: bool) -> String {
         format!("{}/wpush/v{}/{}", self.text, if restricted { 2 } else { 1 }, token.expose())
@@ -48,10 +61,22 @@ impl FromStr for PublicUrl {
 
     fn from_str(text: &str) -> Result<Self, String> {
         const EXPECTED: &str = "expected an address such as https://push.example.org";
-        let url = Url::parse(text.trim()).map_err(|error| format!("{error}; {EXPECTED}"))?;
-        if !matches!(url.scheme(), "http" | "https") {
-            return Err(EXPECTED.into());
-        }
+        let (scheme, rest) = text.trim().split_once("://").unwrap_or(("", text.trim()));
+        let parse = |scheme| Url::parse(&format!("{scheme}://{rest}")).map_err(|error| format!("{error}; {EXPECTED}"));
+        // As the app reads an address.
+        let url = match scheme.to_ascii_lowercase().as_str() {
+            "" if rest.starts_with('/')
+                || rest.contains(":/")
+                || rest.starts_with("http/")
+                || rest.starts_with("https/") =>
+            {
+                return Err(EXPECTED.into());
+            }
+            "http" | "ws" => parse("http")?,
+            "" if is_local(&parse("http")?) => parse("http")?,
+            "https" | "wss" | "" => parse("https")?,
+            _ => return Err(EXPECTED.into()),
+        };
         if url.query().is_some() || url.fragment().is_some() || !url.username().is_empty() || url.password().is_some() {
             return Err("it must have no credentials, query or fragment".into());
         }
@@ -61,6 +86,14 @@ impl FromStr for PublicUrl {
             return Err(format!("it is longer than {MAX_BYTES} bytes"));
         }
         Ok(Self { text, origin_length: origin.len() })
+    }
+}
+
+fn is_local(url: &Url) -> bool {
+    match url.host() {
+        Some(Host::Ipv4(address)) => address.is_loopback() || address.is_unspecified(),
+        Some(Host::Ipv6(address)) => address.is_loopback() || address.is_unspecified(),
+        host => host == Some(Host::Domain("localhost")),
     }
 }
 
@@ -79,7 +112,14 @@ mod tests {
     fn an_address_is_taken_as_people_type_it() {
         let url: PublicUrl = " HTTPS://Push.Example.org:443/up/ ".parse().unwrap();
         assert_eq!((url.origin(), url.sub_path()), ("https://push.example.org", "/up"));
-        for bad in ["push.example.org", "ws://a", "https://a/?x", "https://u:p@a"] {
+        for (typed, meant) in [
+            ("a.example/up", "https://a.example/up"),
+            ("wss://a", "https://a"),
+            ("localhost:81", "http://localhost:81"),
+        ] {
+            assert_eq!(typed.parse::<PublicUrl>().unwrap().as_str(), meant);
+        }
+        for bad in ["", "/push", "https:/a", "https//a", "ftp://a", "https://a/?x", "https://u:p@a"] {
             assert!(bad.parse::<PublicUrl>().is_err(), "{bad}");
         }
     }

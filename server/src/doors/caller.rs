@@ -20,27 +20,44 @@ impl FromRequestParts<Arc<Hub>> for Caller {
     }
 }
 
-/// The other end of a TCP connection. A proxy is exempt, since its clients are counted one by one.
-pub fn peer_of(hub: &Hub, address: IpAddr) -> Caller {
-    Caller { address, exempt: is_local(hub, address) || is_proxy(address, &hub.config.trusted_proxy) }
+/// The other end of a connection.
+#[derive(Clone, Copy)]
+pub struct Hop {
+    pub address: IpAddr,
+    is_proxy: bool,
 }
 
-pub fn caller_of(hub: &Hub, peer: IpAddr, headers: &HeaderMap) -> Caller {
-    let proxies = &hub.config.trusted_proxy;
-    if is_proxy(peer, proxies) && headers.contains_key(FORWARDED_FOR) {
-        return Caller { address: forwarded_client(peer, headers, proxies), exempt: false };
+impl Hop {
+    /// Only a proxy has a use for a Unix socket, and it has no address by which to name it.
+    #[cfg(unix)]
+    pub const UNIX: Self = Self { address: IpAddr::V4(Ipv4Addr::LOCALHOST), is_proxy: true };
+
+    pub fn tcp(hub: &Hub, address: IpAddr) -> Self {
+        Self { address, is_proxy: is_proxy(address, &hub.config.trusted_proxy) }
     }
-    let exempt = is_local(hub, peer);
-    if exempt && [FORWARDED_FOR, "forwarded", "x-real-ip"].iter().any(|name| headers.contains_key(*name)) {
-        static WARNING: Once = Once::new();
-        WARNING.call_once(|| {
-            log::warn!(
-                "{peer} looks like a proxy, so no rate limit applies to its clients; \
-                 have it set X-Forwarded-For and pass --trusted-proxy {peer}"
-            );
-        });
+
+    /// A proxy is exempt, since its clients are counted one by one.
+    pub fn itself(self, hub: &Hub) -> Caller {
+        Caller { address: self.address, exempt: self.is_proxy || is_local(hub, self.address) }
     }
-    Caller { address: peer, exempt }
+
+    pub fn caller(self, hub: &Hub, headers: &HeaderMap) -> Caller {
+        let peer = self.address;
+        if self.is_proxy && headers.contains_key(FORWARDED_FOR) {
+            return Caller { address: forwarded_client(peer, headers, &hub.config.trusted_proxy), exempt: false };
+        }
+        let exempt = is_local(hub, peer);
+        if exempt && [FORWARDED_FOR, "forwarded", "x-real-ip"].iter().any(|name| headers.contains_key(*name)) {
+            static WARNING: Once = Once::new();
+            WARNING.call_once(|| {
+                log::warn!(
+                    "{peer} looks like a proxy, so no rate limit applies to its clients; \
+                     have it set X-Forwarded-For and pass --trusted-proxy {peer}"
+                );
+            });
+        }
+        Caller { address: peer, exempt }
+    }
 }
 
 fn is_local(hub: &Hub, address: IpAddr) -> bool {

@@ -14,7 +14,7 @@ mod stpush;
 mod upa;
 mod webpush;
 
-pub use caller::{caller_of, peer_of};
+pub use caller::Hop;
 pub use health::metrics_router;
 
 use crate::hub::{Crowded, Hub};

@@ -86,7 +86,7 @@ pub struct Hub {
 impl Hub {
     pub fn new(
         config: Config,
-        Options { quotas, relay }: Options,
+        Options { quotas, relay, .. }: Options,
         public_url: PublicUrl,
         store: Store,
         bridges: Bridges,

@@ -61,11 +61,8 @@ impl NewApp {
         if !is_package_name(package) {
             return Err(format!("{package:?} is not an Android package name, such as com.example.app"));
         }
-        let certificate = certificate.map(|text| text.trim().replace([':', ' '], "").to_ascii_lowercase());
-        if certificate.as_ref().is_some_and(|hex| hex.len() != 64 || !hex.bytes().all(|byte| byte.is_ascii_hexdigit()))
-        {
-            return Err("the certificate must be a SHA-256 fingerprint: 64 hex digits, with or without colons".into());
-        }
+        let certificate = certificate.map(wakeline_certificates::read_pin).transpose();
+        let certificate = certificate.map_err(|error| error.detail.replacen("the pin", "the certificate", 1))?;
         Ok(Self { name: name.into(), package: package.into(), certificate, relay: false })
     }
 

@@ -1,10 +1,16 @@
 //! Listening: TCP, TLS and HTTP, up to the router.
 
+mod listener;
 mod request_body;
 mod request_memory;
 pub mod tls;
+pub mod tls_files;
+#[cfg(unix)]
+mod unix;
 
-use crate::doors::{caller_of, crowded_reply, peer_of};
+pub use listener::Listener;
+
+use crate::doors::{Hop, crowded_reply};
 use crate::hub::{Crowded, Hub};
 use axum::Router;
 use axum::http::header::CONNECTION;
@@ -17,19 +23,15 @@ use request_body::RequestBody;
 use request_memory::RequestMemory;
 use std::convert::Infallible;
 use std::io;
-use std::net::{IpAddr, SocketAddr};
 use std::pin::{Pin, pin};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite};
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
 use tokio::sync::Semaphore;
 use tokio_rustls::TlsAcceptor;
 use tower_service::Service;
 
-/// After a restart every device dials at once. The kernel lowers it to `net.core.somaxconn`.
-const ACCEPT_BACKLOG: u32 = 16_384;
 /// After an error such as running out of file descriptors, which would otherwise spin.
 const ACCEPT_PAUSE: Duration = Duration::from_secs(1);
 const MAX_HTTP2_STREAMS: u32 = 256;
@@ -47,19 +49,14 @@ static REFUSALS: Semaphore = Semaphore::const_new(MAX_REFUSALS);
 /// The other end of a connection.
 #[derive(Clone, Copy)]
 struct Peer {
-    address: IpAddr,
+    hop: Hop,
     /// Set if it is only to be told that there is no room for it.
     refused: Option<Crowded>,
 }
 
-pub async fn bind(address: &str) -> io::Result<TcpListener> {
-    let resolved = tokio::net::lookup_host(address.trim()).await?.min_by_key(SocketAddr::is_ipv6);
-    let address = resolved.ok_or_else(|| io::Error::other("the name has no address"))?;
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
-    socket.set_reuseaddr(cfg!(unix))?;
-    socket.bind(address)?;
-    socket.listen(ACCEPT_BACKLOG)
-}
+trait Stream: AsyncRead + AsyncWrite + Unpin + Send + 'static {}
+
+impl<T: AsyncRead + AsyncWrite + Unpin + Send + 'static> Stream for T {}
 
 pub struct Site {
     pub hub: Arc<Hub>,
@@ -69,22 +66,34 @@ pub struct Site {
 
 impl Site {
     /// Runs until the server begins to drain.
-    pub async fn serve(self: Arc<Self>, listener: TcpListener) {
-        while let Some(accepted) = self.hub.stopping.run_until_cancelled(listener.accept()).await {
-            match accepted {
-                Ok((stream, peer)) => self.admit(stream, peer.ip().to_canonical()),
-                Err(error) if error.kind() == io::ErrorKind::ConnectionAborted => {}
-                Err(error) => {
-                    log::error!("cannot accept a connection: {error}");
-                    tokio::time::sleep(ACCEPT_PAUSE).await;
-                }
+    pub async fn serve(self: Arc<Self>, listener: Listener) {
+        while let Some(accepted) = self.hub.stopping.run_until_cancelled(self.accept(&listener)).await {
+            if let Some(error) = accepted.err().filter(|error| error.kind() != io::ErrorKind::ConnectionAborted) {
+                log::error!("cannot accept a connection: {error}");
+                tokio::time::sleep(ACCEPT_PAUSE).await;
             }
         }
     }
 
-    fn admit(self: &Arc<Self>, stream: TcpStream, address: IpAddr) {
-        let (site, share) = (self.clone(), self.hub.admit_http(peer_of(&self.hub, address)));
-        let peer = Peer { address, refused: share.as_ref().err().copied() };
+    async fn accept(self: &Arc<Self>, listener: &Listener) -> io::Result<()> {
+        match listener {
+            Listener::Tcp(listener, _) => {
+                let (stream, peer) = listener.accept().await?;
+                // Without it a small frame can wait 40 ms for the previous one's ACK. Failing, the socket is already dead.
+                let _ = stream.set_nodelay(true);
+                #[cfg(any(target_os = "linux", target_os = "android"))]
+                let _ = socket2::SockRef::from(&stream).set_tcp_notsent_lowat(MAX_UNSENT_BYTES);
+                self.admit(stream, Hop::tcp(&self.hub, peer.ip().to_canonical()));
+            }
+            #[cfg(unix)]
+            Listener::Unix(socket) => self.admit(socket.listener.accept().await?.0, Hop::UNIX),
+        }
+        Ok(())
+    }
+
+    fn admit(self: &Arc<Self>, stream: impl Stream, hop: Hop) {
+        let (site, share) = (self.clone(), self.hub.admit_http(hop.itself(&self.hub)));
+        let peer = Peer { hop, refused: share.as_ref().err().copied() };
         if let Ok(share) = share {
             self.hub.tasks.spawn(async move {
                 site.serve_stream(stream, peer).await;
@@ -102,11 +111,7 @@ impl Site {
         Duration::from_secs(self.hub.config.limits.header_timeout.into())
     }
 
-    async fn serve_stream(self: Arc<Self>, stream: TcpStream, peer: Peer) {
-        // Without it a small frame can wait 40 ms for the previous one's ACK. Failing, the socket is already dead.
-        let _ = stream.set_nodelay(true);
-        #[cfg(any(target_os = "linux", target_os = "android"))]
-        let _ = socket2::SockRef::from(&stream).set_tcp_notsent_lowat(MAX_UNSENT_BYTES);
+    async fn serve_stream(self: Arc<Self>, stream: impl Stream, peer: Peer) {
         let Some(acceptor) = &self.tls else { return Box::pin(self.serve_http(stream, peer, false)).await };
         if let Ok(Ok(stream)) = Box::pin(tokio::time::timeout(self.patience(), acceptor.accept(stream))).await {
             let is_http2 = stream.get_ref().1.alpn_protocol() == Some(b"h2");
@@ -114,12 +119,7 @@ impl Site {
         }
     }
 
-    async fn serve_http(
-        self: &Arc<Self>,
-        stream: impl AsyncRead + AsyncWrite + Unpin + Send + 'static,
-        peer: Peer,
-        is_http2: bool,
-    ) {
+    async fn serve_http(self: &Arc<Self>, stream: impl Stream, peer: Peer, is_http2: bool) {
         let active = Arc::new(AtomicBool::new(false));
         let (site, noted) = (self.clone(), active.clone());
         let service = hyper::service::service_fn(move |request| {
@@ -146,7 +146,7 @@ impl Site {
     }
 
     async fn answer(self: Arc<Self>, peer: Peer, mut request: Request<Incoming>) -> Result<Response, Infallible> {
-        let caller = caller_of(&self.hub, peer.address, request.headers());
+        let caller = peer.hop.caller(&self.hub, request.headers());
         let memory = RequestMemory::claim(&self.hub, caller, &request);
         request.extensions_mut().insert(caller);
         if let Some(inner) = below_sub_path(request.uri(), self.hub.public_url.sub_path()) {

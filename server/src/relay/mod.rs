@@ -56,7 +56,7 @@ pub struct PushClient {
 
 impl PushClient {
     pub fn new(config: &RelayConfig, public_url: &PublicUrl) -> Result<Self, String> {
-        let authorities = config.relay_ca.as_deref().map(crate::trust::read_certificates).transpose()?;
+        let authorities = config.relay_ca.as_deref().map(crate::key_files::read_certificates).transpose()?;
         let scheme = |is_tls| (Guard { allowed: config.relay_allow.as_slice().into(), is_tls }, OnceLock::new());
         Ok(Self {
             signer: vapid::Signer::new(public_url),
@@ -86,7 +86,7 @@ impl PushClient {
 
     fn client(&self, guard: &Guard) -> Result<Client, String> {
         let system = if guard.is_tls { rustls_native_certs::load_native_certs().certs } else { Vec::new() };
-        let mut tls = crate::trust::trusting([system, self.authorities.clone()].concat())?;
+        let mut tls = crate::trust::Trust::new([system, self.authorities.clone()].concat()).client_config(None)?;
         tls.alpn_protocols = vec![b"h2".to_vec(), b"http/1.1".to_vec()];
         // A proxy or a redirect would dial an address that the guard has not seen.
         let builder = Client::builder().no_proxy().redirect(reqwest::redirect::Policy::none());

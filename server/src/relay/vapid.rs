@@ -60,7 +60,7 @@ impl Signer {
     pub fn new(public_url: &PublicUrl) -> Self {
         // A program that embeds the server may have installed its own, which serves as well.
         let _ = RING.install_default();
-        let contact = Some(public_url.to_string()).filter(|url| url.starts_with("https:"));
+        let contact = public_url.is_https().then(|| public_url.to_string());
         Self { contact, issued: Cache::new(CACHED_TOKENS) }
     }
 

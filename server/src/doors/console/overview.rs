@@ -8,7 +8,6 @@ use crate::model::{Millis, now};
 use crate::store::{SAMPLE_SPAN, Sample};
 use maud::{Markup, html};
 use std::sync::Arc;
-use url::{Host, Url};
 
 struct Range {
     key: &'static str,
@@ -89,7 +88,7 @@ fn invitation(visit: &Visit) -> Markup {
                     (visit.t(" The phone also needs the access key, which is not in the code.", "手机还需要访问密钥，二维码中不含该密钥。"))
                 }
             }
-            @if is_local(url.as_str()) {
+            @if url.is_local() {
                 p.notice {
                     (visit.t("No phone can reach this address. Start the server with ", "手机无法访问此地址。启动服务器时请设置 "))
                     code { "--public-url" } (visit.t(".", "。"))
@@ -98,12 +97,4 @@ fn invitation(visit: &Visit) -> Markup {
             a.button href=(qr::server_link(url)) { (visit.t("Open in the app", "在应用中打开")) }
         }
     }
-}
-
-fn is_local(url: &str) -> bool {
-    Url::parse(url).is_ok_and(|url| match url.host() {
-        Some(Host::Ipv4(address)) => address.is_loopback() || address.is_unspecified(),
-        Some(Host::Ipv6(address)) => address.is_loopback() || address.is_unspecified(),
-        host => host == Some(Host::Domain("localhost")),
-    })
 }

@@ -110,7 +110,7 @@ impl Visit {
 
     /// `lifetime` is empty, for as long as the browser runs, or such as `; Max-Age=60`.
     pub fn with_cookie(&self, name: &str, value: &str, lifetime: &str, response: Response) -> Response {
-        let secure = if self.hub.public_url.origin().starts_with("https:") { "; Secure" } else { "" };
+        let secure = if self.hub.public_url.is_https() { "; Secure" } else { "" };
         let cookie = format!("{name}={value}; Path={}; HttpOnly; SameSite=Lax{secure}{lifetime}", self.link(""));
         (AppendHeaders([(SET_COOKIE, cookie)]), response).into_response()
     }
