@@ -1,6 +1,7 @@
 //! `wakeline app`
 
-use crate::data::open_existing;
+use crate::data::{open_existing, open_or_create};
+use crate::settings::Origins;
 use anyhow::{Context, Result, anyhow};
 use clap::builder::BoolishValueParser;
 use serde_json::{Value, json};
@@ -58,11 +59,11 @@ pub struct Common {
     json: bool,
 }
 
-pub async fn run(command: Command) -> Result<()> {
+pub async fn run(command: Command, origins: &Origins) -> Result<()> {
     match command {
         Command::Add { name, package, certificate, relay, common } => {
             let app = NewApp::new(&name, &package, certificate.as_deref()).map_err(|problem| anyhow!(problem))?;
-            let added = Store::open(&common.store).await?.add_app(app.with_relay(relay), now()).await?;
+            let added = open_or_create(&common.store, origins).await?.add_app(app.with_relay(relay), now()).await?;
             let (app, secrets) = added.with_context(|| format!("there is already an app named {name:?}"))?;
             print(&common, &fields(&app, relay, Some(&secrets)))
         }

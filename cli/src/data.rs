@@ -1,5 +1,6 @@
 //! The commands that work on a server's data: `backup`, `migrate` and `broadcast`.
 
+use crate::settings::Origins;
 use anyhow::{Result, ensure};
 use std::io::{Write, stdout};
 use std::path::PathBuf;
@@ -39,6 +40,23 @@ pub struct Broadcast {
 pub async fn open_existing(config: &StoreConfig) -> Result<Store> {
     if config.database.is_none() {
         DataFolder::existing(&config.data)?;
+    }
+    Ok(Store::open(config).await?)
+}
+
+/// Says which store it is when no one has said so: a server that has another would never see the change.
+pub async fn open_or_create(config: &StoreConfig, origins: &Origins) -> Result<Store> {
+    if config.database.is_none() {
+        let folder = std::path::absolute(&config.data)?;
+        let (is_new, folder) = (DataFolder::existing(&folder).is_err(), folder.display());
+        match (origins.of("data"), is_new) {
+            (None, true) => log::warn!(
+                "no --data was given, so this starts a new database in {folder}; a server with another --data will not see it"
+            ),
+            (None, false) => log::info!("no --data was given, so this uses {folder}"),
+            (Some(_), true) => log::info!("starting a new database in {folder}"),
+            (Some(_), false) => {}
+        }
     }
     Ok(Store::open(config).await?)
 }

@@ -8,10 +8,17 @@ use std::io::Write;
 #[group(id = "logging")]
 pub struct Args {
     /// off, error, warn, info or debug
-    #[arg(long, global = true, value_name = "LEVEL", default_value = "info")]
+    #[arg(long, global = true, value_name = "LEVEL", default_value = "info", value_parser = level)]
     log_level: LevelFilter,
 
-    #[arg(long, global = true, value_name = "FORMAT", default_value = "text", help = "How each log line is written")]
+    #[arg(
+        long,
+        global = true,
+        value_name = "FORMAT",
+        default_value = "text",
+        ignore_case = true,
+        help = "How each log line is written"
+    )]
     log_format: Format,
 }
 
@@ -19,6 +26,15 @@ pub struct Args {
 enum Format {
     Text,
     Json,
+}
+
+fn level(text: &str) -> Result<LevelFilter, &'static str> {
+    let text = text.trim().to_ascii_lowercase();
+    if text == "warning" {
+        Ok(LevelFilter::Warn)
+    } else {
+        text.parse().map_err(|_| "expected off, error, warn, info or debug")
+    }
 }
 
 pub fn start(args: &Args) {

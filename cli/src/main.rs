@@ -11,6 +11,7 @@ mod serve;
 mod settings;
 
 use clap::{Parser, Subcommand};
+use settings::Origins;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -55,7 +56,10 @@ enum Command {
 }
 
 fn main() -> ExitCode {
-    match settings::parse().and_then(run) {
+    let outcome = settings::parse().and_then(|(cli, origins)| {
+        run(cli, &origins).map_err(|error| anyhow::anyhow!(origins.trace(&format!("{error:#}"))))
+    });
+    match outcome {
         Ok(()) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("error: {}", logging::one_line(&format!("{error:#}")));
@@ -64,15 +68,16 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(cli: Cli) -> anyhow::Result<()> {
+fn run(cli: Cli, origins: &Origins) -> anyhow::Result<()> {
     logging::start(&cli.logging);
+    origins.log_notes();
     match cli.command {
         Command::Demo(args) => demo::run(args),
         Command::Serve(args) => serve::run(*args),
         Command::Listen(args) => listen::run(*args),
         Command::History(args) => history::run(args),
         Command::Doctor(args) => doctor::run(*args),
-        Command::App(command) => block_on(app::run(command)),
+        Command::App(command) => block_on(app::run(command, origins)),
         Command::Backup(args) => data::backup(args),
         Command::Migrate(args) => block_on(data::migrate(args)),
         Command::Broadcast(args) => block_on(data::broadcast(args)),

@@ -37,7 +37,9 @@ async fn a_unix_socket_outlives_a_kill_and_its_proxy_is_believed() {
     let mut server = serve(&folder, &flags).await;
     for (client, status) in [("192.0.2.1", "200"), ("192.0.2.1", "429"), ("192.0.2.2", "200")] {
         let mut stream = tokio::net::UnixStream::connect(folder.path().join("http")).await.unwrap();
-        let request = format!("POST /v1/webpush/a/registration HTTP/1.1\r\nX-Forwarded-For: {client}\r\nConnection: close\r\n\r\n");
+        let request = format!(
+            "POST /v1/webpush/a/registration HTTP/1.1\r\nX-Forwarded-For: {client}\r\nConnection: close\r\n\r\n"
+        );
         stream.write_all(request.as_bytes()).await.unwrap();
         let mut reply = String::new();
         stream.read_to_string(&mut reply).await.unwrap();
@@ -70,6 +72,7 @@ async fn the_certificate_may_come_in_any_usual_container() {
     }
     let error = run(wakeline(&["serve", "--tls-cert=both.p12"]).current_dir(&folder)).unwrap_err();
     assert!(error.contains("both.p12") && error.contains("--cert-password"), "{error}");
-    let plain = serve(&folder, &[&listen, "--public-url=http://a.example", "--tls-cert=plain.pem", "--tls-key=key.pem"]).await;
+    let plain =
+        serve(&folder, &[&listen, "--public-url=http://a.example", "--tls-cert=plain.pem", "--tls-key=key.pem"]).await;
     eventually("it warns", async || plain.log().contains("start it with https://")).await;
 }
