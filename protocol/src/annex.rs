@@ -12,6 +12,9 @@ pub struct Annex {
     /// In `hello`: the [`OfferedFrame`](crate::OfferedFrame)s that the server takes.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub offers: Vec<Offer>,
+    /// In `hello`: how the server's endpoints begin now. Registering a channel again gives its present endpoint.
+    #[serde(rename = "endpointPrefix", skip_serializing_if = "Option::is_none")]
+    pub endpoint_prefix: Option<String>,
     /// In `notification`, for a device whose `hello` had `minUrgency`. RFC 8030 keeps a topic from browsers.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub terms: Option<Terms>,

@@ -18,5 +18,7 @@ pub const STATUS_SERVER_ERROR: u16 = 500;
 
 /// WebSocket close code: a newer connection presented the same uaid.
 pub const CLOSE_REPLACED: u16 = 4001;
+/// WebSocket close code: the key that the connection was opened with has been removed.
+pub const CLOSE_KEY_REMOVED: u16 = 4003;
 /// WebSocket close code: stay away until the network changes. Sent for pinging too often.
 pub const CLOSE_BACK_OFF: u16 = 4774;

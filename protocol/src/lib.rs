@@ -5,6 +5,7 @@ mod annex;
 pub mod base64url;
 mod client;
 pub mod codes;
+pub mod invitation;
 pub mod limits;
 mod offered;
 pub mod relay;

@@ -9,6 +9,7 @@ mod device;
 mod history;
 mod host;
 mod request;
+mod server_link;
 mod settings;
 mod snapshot;
 
@@ -21,5 +22,6 @@ pub use device::*;
 pub use history::*;
 pub use host::*;
 pub use request::*;
+pub use server_link::*;
 pub use settings::*;
 pub use snapshot::*;

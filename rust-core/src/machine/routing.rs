@@ -107,7 +107,9 @@ impl Machine {
     pub(super) fn pass_on_news(&mut self) -> Result<()> {
         for news in self.link.take_news() {
             match news {
-                link::News::Greeted { uaid, upa } => self.registry.connected(&mut self.cx, &uaid, upa)?,
+                link::News::Greeted { uaid, upa, endpoint_prefix } => {
+                    self.registry.connected(&mut self.cx, &uaid, upa, endpoint_prefix.as_deref())?
+                }
                 link::News::Frame(text) => self.frame(&text)?,
                 link::News::Ended(failure) => self.link_ended(failure),
                 link::News::Outage => self.registry.announce_outage(&mut self.cx)?,

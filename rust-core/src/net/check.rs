@@ -1,7 +1,7 @@
 //! Walking the whole way to a server or an endpoint, to name the step that fails.
 
 use super::dial::dial;
-use super::post::{post, push};
+use super::post::{healthy, post, push};
 use super::socket::Socket;
 use super::target::Target;
 use super::tls::Authorities;
@@ -30,7 +30,7 @@ pub async fn check_server(target: &Target, authorities: &Authorities) -> CheckRe
 /// Posts an empty message to the endpoint that is the target's URL. Its app will be woken.
 pub async fn check_endpoint(target: &Target, authorities: &Authorities) -> CheckReport {
     let mut trace = Trace::new();
-    let outcome = push(target, authorities, &mut trace, &[]).await;
+    let outcome = push(target, authorities, &mut trace, &[], healthy).await;
     trace.finish(outcome)
 }
 

@@ -1,6 +1,7 @@
 //! From a [`Target`] to an open WebSocket.
 
 use super::address::{host_and_port, is_secure};
+use super::old_http::AnyVersion;
 use super::socket::Socket;
 use super::stream::{Counted, Stream};
 use super::target::Target;
@@ -46,7 +47,7 @@ async fn attempt(
                 Error::Http(response) => {
                     let status = refusal.insert(*response).status().as_u16();
                     // nginx completes the handshake without a good client certificate, and then answers 400.
-                    identity_problem.filter(|_| status == 400).unwrap_or_else(|| explain_status(status))
+                    identity_problem.filter(|_| status == 400).unwrap_or_else(|| explain_status(status, target))
                 }
                 error => identity_problem.unwrap_or_else(|| explain_error(&error)),
             }
@@ -95,15 +96,18 @@ async fn upgrade(target: &Target, stream: Stream) -> Result<Socket, Error> {
     request.headers_mut().extend(target.headers.clone());
     let (socket, _) = tokio_tungstenite::client_async_with_config(
         request,
-        Counted::new(stream, Default::default()),
+        Counted::new(AnyVersion::around(stream), Default::default()),
         Some(Socket::config()),
     )
     .await?;
     Ok(Socket::new(socket))
 }
 
-fn explain_status(status: u16) -> Problem {
+fn explain_status(status: u16, target: &Target) -> Problem {
     let (cause, meaning) = match status {
+        401 if target.is_invited => {
+            (Cause::Unauthorized, "the invitation has been used or has expired, or its key was removed")
+        }
         401 | 403 => (Cause::Unauthorized, "the access key or other credentials are missing or wrong"),
         511 => (Cause::CaptivePortal, "the network wants you to sign in"),
         429 | 502..=504 => (Cause::ServerBusy, "the server is overloaded or down"),

@@ -1,7 +1,7 @@
 //! HTTP CONNECT and SOCKS5. The proxy is given the server's name, which we never resolve, and is never bypassed.
 
 use super::address::{basic_auth, credentials, host_and_port};
-use super::status_line::read_status;
+use super::reply_head::read_head;
 use crate::{Cause, Problem, Setting, SettingsError};
 use tokio::io::AsyncWriteExt;
 use tokio::net::TcpStream;
@@ -73,7 +73,7 @@ impl Proxy {
         request += "\r\n";
         let exchange = async {
             stream.write_all(request.as_bytes()).await?;
-            read_status(stream).await
+            read_head(stream).await.map(|head| head.status)
         };
         match exchange.await {
             Ok(200..=299) => Ok(()),

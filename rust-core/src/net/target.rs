@@ -6,6 +6,7 @@ use super::tls::TlsOptions;
 use crate::{ServerSettings, Setting, SettingsError};
 use tokio_tungstenite::tungstenite::http::header::{AUTHORIZATION, HeaderMap, HeaderName, HeaderValue};
 use url::{Host, Url};
+use wakeline_protocol::invitation;
 
 const MAX_URL_BYTES: usize = 1000;
 const MAX_HEADERS: usize = 16;
@@ -20,6 +21,8 @@ pub struct Target {
     pub(super) headers: HeaderMap,
     pub(super) proxy: Option<Proxy>,
     pub(super) tls: TlsOptions,
+    /// The access key was made from an invitation.
+    pub(super) is_invited: bool,
 }
 
 impl Target {
@@ -33,6 +36,7 @@ impl Target {
             headers: parse_headers(settings)?,
             proxy: settings.proxy.as_deref().map(Proxy::parse).transpose()?,
             tls: TlsOptions::parse(settings)?,
+            is_invited: settings.access_key.as_deref().and_then(invitation::within).is_some(),
         };
         if !is_secure(&target.url) && !target.tls.is_default() {
             return Err(Setting::Url.invalid("certificate settings need an address that starts with https or wss"));
@@ -43,7 +47,7 @@ impl Target {
     /// The way to an endpoint of this server. It has no credentials in headers, because senders have none either.
     pub(super) fn for_endpoint(&self, url: Url) -> Self {
         let tls = if url.host() == self.url.host() { self.tls.clone() } else { self.tls.for_another_host() };
-        Self { url, headers: HeaderMap::new(), proxy: self.proxy.clone(), tls }
+        Self { url, headers: HeaderMap::new(), proxy: self.proxy.clone(), tls, is_invited: false }
     }
 }
 

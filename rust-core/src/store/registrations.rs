@@ -191,6 +191,12 @@ impl Store {
         self.write("UPDATE registrations SET synced = 0 WHERE synced AND address IS NULL", []).map(drop)
     }
 
+    /// Has the server asked again about every endpoint that begins otherwise, and counts them.
+    pub(crate) fn resync_endpoints_outside(&self, prefix: &str) -> Result<usize> {
+        let sql = "UPDATE registrations SET synced = 0 WHERE synced AND token NOT NULL AND instr(address, ?) <> 1";
+        self.write(sql, [prefix])
+    }
+
     pub(crate) fn add_registration(&self, package: &str, channel: ChannelId, kind: Kind) -> Result<Registration> {
         let package = package.to_owned();
         let mut added = Registration {

@@ -70,14 +70,15 @@ impl Link {
             cx.send(ClientFrame::Heartbeat { interval: interval.as_secs() as u32 });
         }
         self.retry.succeed();
+        let Annex { offers, endpoint_prefix, .. } = Annex::parse(text);
         self.phase = Phase::Open(Box::new(Session {
             opened: cx.now,
             watchdog: Watchdog::new(cx.now.uptime, interval, server_pings),
             upa,
-            deferring: Annex::parse(text).offers.contains(&Offer::Defer).then_some(Urgency::VeryLow),
+            deferring: offers.contains(&Offer::Defer).then_some(Urgency::VeryLow),
             brought_message: false,
         }));
-        self.news.push(News::Greeted { uaid, upa });
+        self.news.push(News::Greeted { uaid, upa, endpoint_prefix });
         Ok(())
     }
 

@@ -26,6 +26,7 @@ pub(super) enum News {
     Greeted {
         uaid: Secret,
         upa: bool,
+        endpoint_prefix: Option<String>,
     },
     Frame(String),
     /// The connection, or the attempt, is over; with the reason, unless we hung up.

@@ -10,9 +10,16 @@ use wakeline_protocol::Secret;
 
 impl Registry {
     /// The chosen server has greeted us with `uaid`.
-    pub fn connected(&mut self, cx: &mut Context, uaid: &Secret, upa: bool) -> Result<()> {
+    pub fn connected(
+        &mut self,
+        cx: &mut Context,
+        uaid: &Secret,
+        upa: bool,
+        endpoint_prefix: Option<&str>,
+    ) -> Result<()> {
         self.requests = Some(Requests::new(upa));
         adopt_identity(cx, uaid)?;
+        endpoint_prefix.map_or(Ok(()), |prefix| follow_public_url(cx, prefix))?;
         self.announce_recovery(cx)
     }
 }
@@ -30,6 +37,15 @@ fn adopt_identity(cx: &mut Context, uaid: &Secret) -> Result<()> {
     for mut registration in cx.store.registrations()? {
         registration.renew_channel(cx.new_id());
         cx.store.save_registration(&registration)?;
+    }
+    Ok(())
+}
+
+/// The server's own address may have been corrected. The channels stay, and with them every waiting message.
+fn follow_public_url(cx: &mut Context, prefix: &str) -> Result<()> {
+    let outdated = cx.store.resync_endpoints_outside(prefix)?;
+    if outdated > 0 {
+        cx.log(format!("the server's endpoints have moved, so {outdated} registration(s) get new ones"));
     }
     Ok(())
 }

@@ -5,10 +5,10 @@ import android.view.View
 import android.widget.Toast
 import org.wakeline.core.ServerSettings
 import org.wakeline.core.SettingsException
-import org.wakeline.core.validateSettings
+import org.wakeline.core.readServerLink
 import org.wakeline.distributor.R
 
-/** Opens `wakeline://server?url=…`, the link in a server's QR code. Any web page can open it, so it only asks. */
+/** Opens `wakeline://server?url=…`, the link in a server's QR code or invitation. Any web page can open it, so it only asks. */
 class ServerLinkActivity : ServerActivity() {
     private var offered: ServerSettings? = null
 
@@ -19,7 +19,7 @@ class ServerLinkActivity : ServerActivity() {
     }
 
     override fun introduce(saved: ServerSettings?) {
-        val server = linkedServer().also { offered = it }
+        val server = linkedServer(saved).also { offered = it }
         if (server == null) {
             Toast.makeText(this, R.string.link_invalid, Toast.LENGTH_LONG).show()
             return finish()
@@ -31,16 +31,12 @@ class ServerLinkActivity : ServerActivity() {
         view<View>(R.id.choice).shown = false
     }
 
-    /** One server's credentials never go to another. The proxy stays, since it may be what hides the user. */
-    override fun suggestion(saved: ServerSettings?): ServerSettings? =
-        if (saved?.url == offered?.url) saved else offered?.copy(proxy = saved?.proxy)
+    override fun suggestion(saved: ServerSettings?): ServerSettings? = offered
 
-    private fun linkedServer(): ServerSettings? {
-        val url = intent.data?.takeIf { it.isHierarchical }?.getQueryParameter("url") ?: return null
-        return try {
-            validateSettings(ServerSettings(url.wellFormed())).takeIf { it == ServerSettings(it.url) }
+    private fun linkedServer(saved: ServerSettings?): ServerSettings? =
+        try {
+            readServerLink(intent.dataString.orEmpty().wellFormed(), saved)
         } catch (_: SettingsException) {
             null
         }
-    }
 }

@@ -231,6 +231,20 @@ class ServerScreenTest : ScreenTest() {
     }
 
     @Test
+    fun oneScanAndOneConfirmationSetThePhoneUpOnAPrivateServer() {
+        val guarded = closeLater(Server("--require-key"))
+        val printed = ProcessBuilder(Server.binary, "key", "add", "phone", "--data", guarded.dataDir.path).start().inputStream.reader().readText()
+        val link = checkNotNull(Regex("wakeline://\\S+").find(printed)).value
+        openLink(link).saveAndLeave()
+        val saved = checkNotNull(snapshot.server)
+        assertEquals("ws://127.0.0.1:${guarded.port}/", saved.url)
+
+        // The invitation is used up, so a second scan works only because the phone keeps the key that it made.
+        openLink(link).saveAndLeave()
+        assertEquals(saved, snapshot.server)
+    }
+
+    @Test
     fun aLinkDialsNothingUnlessConfirmed() {
         val listener = closeLater(ServerSocket(0, 1, InetAddress.getByName("127.0.0.1")).apply { soTimeout = 200 })
         val screen = openLink("wakeline://server?url=http%3A%2F%2F127.0.0.1%3A${listener.localPort}")
