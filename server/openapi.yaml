@@ -88,6 +88,7 @@ paths:
       security: &accessKey [{}, {accessKey: []}, {accessKeyAsPassword: []}, {accessKeyInQuery: []}]
       responses:
         "101": {description: The socket is open; send `hello`.}
+        "200": {description: A page for a browser., content: {text/html: {}}}
         "426": {description: The request was not a WebSocket upgrade., content: {text/plain: {}}}
         default: {$ref: "#/components/responses/Error"}
   /v1/{type}/{app_id}/registration:
@@ -572,7 +573,40 @@ paths:
                 zone: &zone {type: integer, minimum: -720, maximum: 840, description: Minutes east of UTC.}
                 back: *text
       responses: *page
+  /console/phones:
+    parameters: &paged [&from {name: from, in: query, description: The id of the first row to list., schema: {type: integer}}]
+    get: {tags: [Console], summary: The keys with their phones' sums, security: *admin, responses: *page}
+  /console/phones/all:
+    parameters: *paged
+    get: {tags: [Console], summary: Every phone, security: *admin, responses: *page}
+  /console/phones/new:
+    get: {tags: [Console], summary: The form for a new key, security: *admin, responses: *page}
+    post:
+      tags: [Console]
+      summary: Create a key and an invitation to it
+      security: *admin
+      requestBody:
+        required: true
+        content: {application/x-www-form-urlencoded: {schema: {allOf: *form, required: [name], properties: {name: {type: string}}}}}
+      responses: *page
+  /console/phones/{key}:
+    parameters: [&key {name: key, in: path, required: true, description: Its number., schema: {type: integer}}, *from]
+    get: {tags: [Console], summary: A key's phones, security: *admin, responses: *page}
+  /console/phones/{key}/invite:
+    parameters: [*key]
+    get: {tags: [Console], summary: Ask before replacing a key's invitation, security: *admin, responses: *page}
+    post:
+      tags: [Console]
+      summary: Make a new invitation to a key
+      security: *admin
+      requestBody: &confirmation {required: true, content: {application/x-www-form-urlencoded: {schema: {allOf: *form}}}}
+      responses: *page
+  /console/phones/{key}/remove:
+    parameters: [*key]
+    get: {tags: [Console], summary: Ask before removing a key, security: *admin, responses: *page}
+    post: {tags: [Console], summary: Remove a key, security: *admin, requestBody: *confirmation, responses: *page}
   /console/apps:
+    parameters: *paged
     get: {tags: [Console], summary: The apps, security: *admin, responses: *page}
   /console/apps/new:
     get: {tags: [Console], summary: The form for a new app, security: *admin, responses: *page}

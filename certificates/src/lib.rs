@@ -15,13 +15,13 @@ mod password;
 mod pem;
 mod pin;
 mod pkcs12;
-mod point;
+mod vapid;
 
 pub use certificate::Certificate;
 pub use error::{Error, Fault};
 pub use identity::Identity;
 pub use pin::read_pin;
-pub use point::read_p256_point;
+pub use vapid::read_vapid_key;
 
 use contents::Contents;
 

@@ -41,7 +41,7 @@ fn converse(url: &str, data: &Path, once: bool) -> Result<()> {
     let mut out = std::io::stdout();
     writeln!(out, "server: {url}")?;
     let settings = ServerSettings::new(url);
-    let mut session = Session::start(data, settings.clone(), None, Registration::UnifiedPush { vapid: None })?;
+    let mut session = Session::start(data, settings.clone(), None, None, Registration::UnifiedPush { vapid: None })?;
     let mut next = || match session.next(show)? {
         Event::Status(Status::Down { problem, .. }) => bail!("the distributor cannot connect: {}", problem.detail),
         event => Ok(event),

@@ -5,7 +5,7 @@ use anyhow::bail;
 use std::io::Write;
 use std::sync::Arc;
 use wakeline_core::net::{Authorities, Target, check_endpoint, check_server};
-use wakeline_core::{Cause, CheckReport, FailedStep, Step};
+use wakeline_core::{Cause, CheckReport, FailedStep, ServerLink, Step};
 
 /// In the endpoints of Wakeline and of autopush.
 const ENDPOINT_PATH: &str = "/wpush/";
@@ -22,7 +22,11 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let settings = args.connection.settings(&args.url)?;
+    let link = ServerLink::is_link(&args.url).then(|| ServerLink::parse(&args.url)).transpose()?;
+    if link.as_ref().is_some_and(ServerLink::has_invitation) {
+        log::warn!("the invitation is left for the phone, since a check would use it up; give a key with --access-key");
+    }
+    let settings = args.connection.settings(link.as_ref().map_or(&args.url, ServerLink::url))?;
     let target = Target::new(&settings)?;
     let authorities: Authorities = Arc::new(platform_authorities);
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
@@ -87,6 +91,7 @@ fn advice(step: Step, cause: Cause) -> &'static str {
         (_, Cause::UpgradeRefused) => {
             "Check the path. A reverse proxy must pass on the Upgrade and Connection headers."
         }
+        (Step::Upgrade, Cause::ServerBusy) => "Check that the server runs, and that any reverse proxy can reach it.",
         (_, Cause::CaptivePortal) => "Sign in to the network.",
         _ => "The server's log may say more.",
     }

@@ -10,11 +10,12 @@ pub use event::Event;
 pub use session::{Registration, Session};
 
 use std::path::PathBuf;
+use wakeline_core::ServerLink;
 use wakeline_server::config::PublicUrl;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The push server's address
+    /// The push server's address, or the link of an invitation
     #[arg(long, value_name = "URL")]
     server: String,
     /// Where to keep the identity and the inbox
@@ -49,7 +50,13 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> anyhow::Result<()> {
-    let settings = args.connection.settings(&args.server)?;
+    let link = ServerLink::is_link(&args.server).then(|| ServerLink::parse(&args.server)).transpose()?;
+    let settings = args.connection.settings(link.as_ref().map_or(&args.server, ServerLink::url))?;
+    let invitation = link.filter(ServerLink::has_invitation);
+    anyhow::ensure!(
+        invitation.is_none() || settings.access_key.is_none(),
+        "an invitation takes the place of --access-key"
+    );
     let registration = match args.upa {
         Some(app_id) => Registration::Upa {
             app_id,
@@ -60,7 +67,7 @@ pub fn run(args: Args) -> anyhow::Result<()> {
         },
         None => Registration::unifiedpush(args.vapid.as_deref())?,
     };
-    let mut session = Session::start(&args.data, settings, args.package, registration)?;
+    let mut session = Session::start(&args.data, settings, invitation, args.package, registration)?;
     loop {
         session.next(|event| event.print(args.json))?;
     }

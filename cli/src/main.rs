@@ -5,8 +5,10 @@ mod data;
 mod demo;
 mod doctor;
 mod history;
+mod key;
 mod listen;
 mod logging;
+mod qr;
 mod serve;
 mod settings;
 
@@ -44,6 +46,9 @@ enum Command {
     History(history::Args),
     /// Check a server or an endpoint step by step
     Doctor(Box<doctor::Args>),
+    /// Manage the keys that let phones in
+    #[command(subcommand)]
+    Key(key::Command),
     /// Manage the apps that send through UPA and STPush
     #[command(subcommand)]
     App(app::Command),
@@ -77,6 +82,7 @@ fn run(cli: Cli, origins: &Origins) -> anyhow::Result<()> {
         Command::Listen(args) => listen::run(*args),
         Command::History(args) => history::run(args),
         Command::Doctor(args) => doctor::run(*args),
+        Command::Key(command) => block_on(key::run(command, origins)),
         Command::App(command) => block_on(app::run(command, origins)),
         Command::Backup(args) => data::backup(args),
         Command::Migrate(args) => block_on(data::migrate(args)),

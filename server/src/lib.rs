@@ -13,12 +13,14 @@ mod net;
 mod outgoing;
 mod relay;
 mod server;
+mod start_error;
 pub mod store;
 pub mod text;
 mod trust;
 
 pub use config::Config;
-pub use server::{Server, StartError};
+pub use server::Server;
+pub use start_error::StartError;
 
 #[cfg(test)]
 fn seeded() -> proptest::test_runner::Config {

@@ -1,5 +1,6 @@
 //! Starting and stopping a server.
 
+use crate::StartError;
 use crate::bridges::Bridges;
 use crate::bus::Bus;
 use crate::bus::nats::Nats;
@@ -7,7 +8,7 @@ use crate::config::{Config, Options, PublicUrl};
 use crate::hub::Hub;
 use crate::model::NodeId;
 use crate::net::{Listener, Site, tls::Certificates, tls_files::TlsFiles};
-use crate::store::{DataFolder, Store, StoreError};
+use crate::store::{DataFolder, Store};
 use futures_util::StreamExt;
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -15,17 +16,6 @@ use std::time::Duration;
 
 /// Shorter than the ten seconds after which Docker kills a container.
 const DRAIN_TIMEOUT: Duration = Duration::from_secs(8);
-
-#[derive(Debug, thiserror::Error)]
-pub enum StartError {
-    #[error("cannot listen on {address}: {cause}")]
-    Listen { address: String, cause: std::io::Error },
-    #[error(transparent)]
-    Store(#[from] StoreError),
-    /// A setting, or a file that one names, cannot be used.
-    #[error("{0}")]
-    Setting(String),
-}
 
 /// A running server. Dropping it stops it without waiting.
 pub struct Server {
@@ -164,13 +154,7 @@ async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Re
     }
     .unzip();
     let bus = bus.map(|bus| Box::new(bus) as Box<dyn Bus>);
-    let hub = Arc::new(Hub::new(config, options, public_url, store, bridges, node, bus).map_err(StartError::Setting)?);
-    if !hub.store.is_shared() {
-        hub.store.break_leases().await?;
-    }
-    hub.load_broadcasts().await?;
-    hub.measure_room().await?;
-    hub.log_out_every_admin().await?;
+    let hub = Arc::new(Hub::open(config, options, public_url, store, bridges, node, bus).await?);
     if let Some(wakes) = wakes {
         let woken = hub.clone();
         let follow = wakes.for_each(move |device| {

@@ -1,6 +1,7 @@
 //! The console's guards and forms, over plain HTTP. `tests/interop/test_console.py` uses it in a browser.
 
 mod guards;
+mod phones;
 mod unsent;
 mod work;
 

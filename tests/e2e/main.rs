@@ -8,9 +8,11 @@ mod console;
 mod deferring;
 mod distributor;
 mod formats;
+mod keys;
 mod limits;
 mod listening;
 mod matrix;
+mod moving;
 mod operations;
 mod promise;
 #[cfg(target_os = "linux")]

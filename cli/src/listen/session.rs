@@ -9,10 +9,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::time::{Duration, Instant};
-use wakeline_certificates::read_p256_point;
+use wakeline_certificates::read_vapid_key;
 use wakeline_core::{
     Caller, Completion, Config, Courier, Delivery, Distributor, FailureReason, HandOver, Host, Network, PackageInfo,
-    RegisterRequest, ServerSettings, Snapshot, Status, UpaRequest, UpaResult,
+    RegisterRequest, ServerLink, ServerSettings, Snapshot, Status, UpaRequest, UpaResult,
 };
 use wakeline_server::config::PublicUrl;
 use wakeline_server::model::hex;
@@ -41,7 +41,7 @@ pub enum Registration {
 impl Registration {
     /// The core would ignore a bad key in silence, as UnifiedPush demands.
     pub fn unifiedpush(vapid: Option<&str>) -> anyhow::Result<Self> {
-        let point = vapid.map(read_p256_point).transpose().context("--vapid cannot be used as a VAPID key")?;
+        let point = vapid.map(read_vapid_key).transpose().context("--vapid")?;
         Ok(Self::UnifiedPush { vapid: point.map(wakeline_protocol::base64url::encode) })
     }
 }
@@ -100,6 +100,21 @@ impl Completion for Desktop {
     }
 }
 
+struct Flushed(Sender<()>);
+
+impl Completion for Flushed {
+    fn done(&self) {
+        self.0.send(()).ok();
+    }
+}
+
+fn saved_settings(core: &Distributor) -> Option<ServerSettings> {
+    let (done, flushed) = channel();
+    core.flush(Arc::new(Flushed(done)));
+    flushed.recv().ok()?;
+    core.snapshot()?.server
+}
+
 pub struct Session {
     core: Arc<Distributor>,
     desktop: Arc<Desktop>,
@@ -118,7 +133,8 @@ pub struct Session {
 impl Session {
     pub fn start(
         data: &Path,
-        settings: ServerSettings,
+        mut settings: ServerSettings,
+        invitation: Option<ServerLink>,
         package: Option<String>,
         registration: Registration,
     ) -> anyhow::Result<Self> {
@@ -133,6 +149,9 @@ impl Session {
         let desktop = Arc::new(Desktop { news: sender, package: package.clone(), certificate });
         let (core, caller) =
             (Distributor::with_courier(config, desktop.clone(), desktop.clone()), Caller::verified(&package));
+        if let Some(invitation) = invitation {
+            settings.access_key = invitation.access_key(saved_settings(&core).as_ref());
+        }
         core.set_network(Some(Network::assumed()));
         core.set_server(settings.clone())?;
         core.reconcile_packages();

@@ -1,5 +1,6 @@
 //! The server's settings. Each field is a flag, and its comment is the flag's help.
 
+mod access;
 mod bridges;
 mod limits;
 mod public_url;
@@ -8,6 +9,7 @@ mod relay;
 mod tls;
 mod units;
 
+pub use access::AccessConfig;
 pub use bridges::{ApnsApp, BridgeConfig, FcmApp};
 pub use limits::Limits;
 pub use public_url::PublicUrl;
@@ -51,7 +53,7 @@ pub struct Config {
     #[arg(long, value_name = "FILE")]
     pub tls_key: Option<PathBuf>,
 
-    /// Key that devices must present; senders need none
+    /// One key that all devices may share; it makes the server private, as --require-key does
     #[arg(long, value_name = "KEY", value_parser = filled_secret)]
     pub access_key: Option<Secret>,
 
@@ -111,6 +113,9 @@ impl Default for Config {
 #[command(about = None, long_about = None)]
 #[non_exhaustive]
 pub struct Options {
+    #[command(flatten, next_help_heading = "A private server")]
+    pub access: AccessConfig,
+
     #[command(flatten, next_help_heading = "HTTPS")]
     pub tls: TlsConfig,
 

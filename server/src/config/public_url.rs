@@ -1,10 +1,12 @@
-use crate::model::{MessageId, Token};
+use crate::model::{Invitation, MessageId, Token};
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 use std::fmt;
 use std::str::FromStr;
 use url::{Host, Url};
 
 /// Keeps an endpoint well under UnifiedPush's 1,000 bytes.
 const MAX_BYTES: usize = 512;
+const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'.').remove(b'_').remove(b'~');
 
 /// Where the world reaches this server: an origin and perhaps a sub-path, with no closing slash.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,10 +47,20 @@ impl PublicUrl {
         format!("{}/wpush/v{}/{}", self.text, if restricted { 2 } else { 1 }, token.expose())
     }
 
-    /// The token of one of this server's endpoints.
-    pub(crate) fn token_of(&self, endpoint: &str) -> Option<Token> {
-        let path = endpoint.strip_prefix(&self.text)?.split('?').next()?;
-        Token::parse(path.strip_prefix("/wpush/v1/").or_else(|| path.strip_prefix("/wpush/v2/"))?)
+    pub(crate) fn endpoint_prefix(&self) -> String {
+        format!("{}/wpush/", self.text)
+    }
+
+    /// The token in an endpoint, under any host: it may be from before a move, and only the store knows whose it is.
+    pub(crate) fn token_of(endpoint: &str) -> Option<Token> {
+        let (_, path) = endpoint.split('?').next()?.rsplit_once("/wpush/")?;
+        Token::parse(path.strip_prefix("v1/").or_else(|| path.strip_prefix("v2/"))?)
+    }
+
+    /// What a QR code holds: it offers this server to the Android app.
+    pub fn link(&self, invitation: Option<&Invitation>) -> String {
+        let invitation = invitation.map(|it| format!("&invitation={}", it.code.expose())).unwrap_or_default();
+        format!("wakeline://server?url={}{invitation}", utf8_percent_encode(&self.text, ESCAPED))
     }
 
     pub(crate) fn message(&self, id: MessageId) -> String {
@@ -128,11 +140,12 @@ mod tests {
         #![proptest_config(crate::seeded())]
 
         #[test]
-        fn only_its_own_endpoints_are_recognized(token: [u8; 20], restricted: bool, path in "(/[a-z]{1,5}){0,2}") {
+        fn an_endpoints_token_is_read_back(token: [u8; 20], restricted: bool, path in "(/wpush|/[a-z]{1,5}){0,2}") {
             let url: PublicUrl = format!("https://a.example{path}").parse().unwrap();
-            prop_assert_eq!(url.token_of(&url.endpoint(Token(token), restricted)), Some(Token(token)));
-            let other: PublicUrl = format!("https://a.example.evil{path}").parse().unwrap();
-            prop_assert_eq!(url.token_of(&other.endpoint(Token(token), restricted)), None);
+            let endpoint = url.endpoint(Token(token), restricted);
+            prop_assert!(endpoint.starts_with(&url.endpoint_prefix()));
+            prop_assert_eq!(PublicUrl::token_of(&format!("{endpoint}?up=1")), Some(Token(token)));
+            prop_assert_eq!(PublicUrl::token_of(&endpoint[..endpoint.len() - 1]), None);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Front doors: one module for each outside protocol. They parse, authenticate and translate, and the hub decides.
 
+mod access;
 mod body;
 mod caller;
 mod charset;
@@ -7,17 +8,20 @@ mod console;
 mod health;
 mod matrix;
 mod openapi;
+mod qr;
 mod registration;
 mod relay;
+mod request_log;
 mod socket;
 mod stpush;
 mod upa;
 mod webpush;
+mod welcome;
 
 pub use caller::Hop;
 pub use health::metrics_router;
 
-use crate::hub::{Crowded, Hub};
+use crate::hub::{Caller, Crowded, Hub};
 use crate::store::StoreError;
 use axum::Router;
 use axum::http::header::{AsHeaderName, RETRY_AFTER};
@@ -34,9 +38,9 @@ const BACKLOG_RETRY_SECS: u64 = 300;
 const CROWDED_RETRY_SECS: u64 = 5;
 
 pub fn router(hub: Arc<Hub>) -> Router {
-    Router::new()
+    let router = Router::new()
         .merge(socket::routes())
-        .merge(webpush::routes())
+        .merge(webpush::routes(&hub))
         .merge(matrix::routes())
         .merge(registration::routes())
         .merge(upa::routes())
@@ -46,11 +50,17 @@ pub fn router(hub: Arc<Hub>) -> Router {
         .merge(health::routes())
         .merge(openapi::routes())
         .fallback(async || webpush::Error::not_found())
-        .with_state(hub)
+        .with_state(hub);
+    if log::log_enabled!(log::Level::Debug) {
+        router.layer(axum::middleware::from_fn(request_log::around))
+    } else {
+        router
+    }
 }
 
 /// The answer to a request that is refused before any door sees it.
-pub fn crowded_reply(crowded: Crowded, what: &str, uri: &Uri) -> Response {
+pub fn crowded_reply(crowded: Crowded, what: &str, uri: &Uri, caller: Caller) -> Response {
+    log::debug!("a request from {} was refused: too many {what} ({crowded:?})", caller.address);
     if uri.path().starts_with("/v1/relay/") {
         return relay::Error::crowded(crowded, what, CROWDED_RETRY_SECS).into_response();
     }
@@ -65,6 +75,13 @@ fn store_trouble(error: &StoreError) -> &'static str {
 /// A header's text without the spaces around it. Bytes that are not text read as U+FFFD, which no header allows.
 fn header(headers: &HeaderMap, name: impl AsHeaderName) -> Option<&str> {
     headers.get(name).map(|value| value.to_str().map_or("\u{fffd}", str::trim))
+}
+
+/// Browsers list their languages best first.
+fn preferred_language(accept_language: &str) -> &'static str {
+    let primary = accept_language.split(',').filter_map(|range| range.trim().split(['-', ';']).next());
+    let mut known = primary.filter_map(|tag| ["en", "zh"].into_iter().find(|known| known.eq_ignore_ascii_case(tag)));
+    known.next().unwrap_or("en")
 }
 
 fn query_value<'a>(uri: &'a Uri, name: &str) -> Option<Cow<'a, str>> {
@@ -83,6 +100,7 @@ fn credentials<'a>(authorization: &'a str, scheme: &str) -> Option<&'a str> {
 }
 
 /// A failure in any door's JSON, with `Retry-After` when waiting will help.
-fn failure(status: StatusCode, retry_after_secs: Option<u64>, body: serde_json::Value) -> Response {
-    (status, retry_after_secs.map(|secs| [(RETRY_AFTER, secs)]), axum::Json(body)).into_response()
+fn failure(status: StatusCode, retry_after_secs: Option<u64>, reason: &str, body: serde_json::Value) -> Response {
+    let reason = axum::Extension(request_log::Reason(reason.into()));
+    (status, retry_after_secs.map(|secs| [(RETRY_AFTER, secs)]), reason, axum::Json(body)).into_response()
 }

@@ -1,9 +1,8 @@
 //! autopush's registration routes, for devices that FCM or APNs reaches and so keep no WebSocket.
 
 use super::body::{BodyError, parse_tree, read_json, read_text};
-use super::socket::check_access_key;
 use super::webpush::{Errno, Error};
-use super::{credentials, header};
+use super::{access, credentials, header};
 use crate::bridges::{APNS, FCM};
 use crate::hub::{Caller, DeviceRefusal, Hub};
 use crate::model::{BridgeRoute, DeviceId, Uaid, VapidKey};
@@ -114,12 +113,12 @@ async fn register(
     headers: HeaderMap,
     body: Body,
 ) -> Result<impl IntoResponse, Error> {
-    check_access_key(&hub, &uri, &headers)?;
+    let key = access::check(&hub, caller, &uri, &headers).await?.key;
     let (route, wanted) = {
         let body = optional_object(&hub, &headers, body).await?;
         (target.route(&hub, &body, None)?, wanted_subscription(&body)?)
     };
-    let enrolled = hub.enrol(route, caller).await.map_err(|error| Error::store(&hub, &error))??;
+    let enrolled = hub.enrol(route, caller, key).await.map_err(|error| Error::store(&hub, &error))??;
     let mut reply = open(&hub, enrolled.device, wanted).await?;
     (reply["uaid"], reply["secret"]) = (json!(enrolled.uaid), json!(enrolled.secret));
     Ok(([(CACHE_CONTROL, "no-store")], Json(reply)))

@@ -3,7 +3,7 @@
 
 use super::{Caller, Hub, PushRefusal, Throttled};
 use crate::bridges::{self, BridgeError, Parcel};
-use crate::model::{BridgeRoute, DeviceId, Message, Subscription, Uaid, digest, now, random_hex};
+use crate::model::{BridgeRoute, DeviceId, KeyId, Message, Subscription, Uaid, digest, now, random_hex};
 use crate::store::{HttpDevice, StoreError};
 use subtle::ConstantTimeEq;
 
@@ -24,6 +24,7 @@ impl Hub {
         &self,
         route: Option<BridgeRoute>,
         caller: Caller,
+        key: Option<KeyId>,
     ) -> Result<Result<Enrolled, Throttled>, StoreError> {
         if let Err(throttled) = self.rates.new_devices.check_address(caller) {
             return Ok(Err(throttled));
@@ -31,7 +32,7 @@ impl Hub {
         self.room.check_for_record()?;
         let (uaid, secret) = (Uaid::new_v4(), random_hex::<32>());
         let http = HttpDevice { secret_digest: digest(&secret), route };
-        let device = self.store.create_device(uaid, Some(http), None, now()).await?.device;
+        let device = self.store.create_device_with_key(uaid, Some(http), None, key, now()).await?.device;
         Ok(Ok(Enrolled { device, uaid, secret }))
     }
 

@@ -25,6 +25,7 @@ impl Hub {
                 self.follow_broadcasts(),
                 self.follow_wakes(),
                 self.follow_room(),
+                self.follow_removed_keys(),
                 self.retry_unsettled(),
                 self.sweep(),
                 self.record_samples(),

@@ -1,5 +1,6 @@
 //! The middle of the server: it decides what happens to devices, messages and campaigns, whichever door they came by.
 
+mod access;
 mod bridged;
 mod campaigns;
 mod console;
@@ -9,6 +10,7 @@ mod housekeeping;
 mod lanes;
 mod mailbox;
 mod metrics;
+mod moving;
 mod outbox;
 mod push;
 mod rates;
@@ -22,6 +24,7 @@ mod subscribe;
 mod unsettled;
 mod upa;
 
+pub use access::{Access, AccessRefusal};
 pub use bridged::DeviceRefusal;
 pub use campaigns::CampaignError;
 pub use console::AdminRefusal;
@@ -34,12 +37,14 @@ pub use shares::{Crowded, Share};
 pub use subscribe::MAX_CERTIFICATES;
 pub use upa::LoginRefusal;
 
+use crate::StartError;
 use crate::bridges::Bridges;
 use crate::bus::Bus;
 use crate::config::{Config, Options, PublicUrl, Quotas};
 use crate::model::relay::RELAY_NODE;
 use crate::model::{DeviceId, NodeId, Wake};
 use crate::store::{Store, StoreError};
+use access::KeysInUse;
 use health::LastProbe;
 use metrics::Metrics;
 use parking_lot::RwLock;
@@ -60,6 +65,8 @@ pub struct Hub {
     pub config: Config,
     pub quotas: Quotas,
     pub public_url: PublicUrl,
+    /// Earlier public URLs, which old endpoints still name.
+    former_urls: Vec<PublicUrl>,
     pub store: Store,
     pub bridges: Bridges,
     pub rates: Rates,
@@ -71,6 +78,8 @@ pub struct Hub {
     /// Set when other servers share the store.
     node: Option<NodeId>,
     bus: Option<Box<dyn Bus>>,
+    require_key: bool,
+    keys_in_use: KeysInUse,
     relay: Relay,
     registry: Registry,
     endpoints: EndpointCache,
@@ -84,17 +93,20 @@ pub struct Hub {
 }
 
 impl Hub {
-    pub fn new(
+    pub async fn open(
         config: Config,
-        Options { quotas, relay, .. }: Options,
+        Options { access, quotas, relay, .. }: Options,
         public_url: PublicUrl,
         store: Store,
         bridges: Bridges,
         node: NodeId,
         bus: Option<Box<dyn Bus>>,
-    ) -> Result<Self, String> {
-        Ok(Self {
-            relay: Relay::new(&relay, &public_url, config.limits.rate_burst)?,
+    ) -> Result<Self, StartError> {
+        let hub = Self {
+            relay: Relay::new(&relay, &public_url, config.limits.rate_burst).map_err(StartError::Setting)?,
+            former_urls: moving::former_urls(&store, &public_url).await?,
+            require_key: access.require_key,
+            keys_in_use: KeysInUse::default(),
             rates: Rates::new(&config.limits, &quotas),
             room: Room::new(quotas.max_store_bytes),
             node: store.is_shared().then_some(node),
@@ -115,7 +127,15 @@ impl Hub {
             last_probe: LastProbe::default(),
             broadcasts: RwLock::default(),
             campaigns_changed: Notify::new(),
-        })
+        };
+        if !hub.store.is_shared() {
+            hub.store.break_leases().await?;
+        }
+        hub.load_broadcasts().await?;
+        hub.measure_room().await?;
+        hub.log_out_every_admin().await?;
+        hub.warn_of_unused_keys().await?;
+        Ok(hub)
     }
 
     /// Has the device's connection, wherever it is, look at the store.

@@ -64,6 +64,14 @@ impl Hub {
         caller: Caller,
     ) -> Result<(), PushRefusal> {
         self.rates.endpoint.check(caller, &to.token).map_err(PushRefusal::Throttled)?;
+        log::debug!(
+            "a push for device {}{}: {} bytes, TTL {}, urgency {}",
+            to.device,
+            if self.registry.get(to.device).is_some() { ", which is connected here" } else { "" },
+            message.body.len(),
+            message.ttl_secs,
+            message.urgency.name()
+        );
         if to.bridged {
             self.push_over_bridge(&to, &message).await?
         } else {

@@ -3,7 +3,7 @@
 use super::fetching::Retry;
 use super::lanes::Lanes;
 use super::mailbox::Mailbox;
-use super::{Caller, Hub};
+use super::{Access, Caller, Hub};
 use crate::model::{MessageId, Settlement, Stage, Uaid, now};
 use crate::store::{Connected, StoreError};
 use serde_json::{Map, Value};
@@ -38,6 +38,7 @@ impl End {
 pub struct Session {
     pub(super) hub: Arc<Hub>,
     pub(super) caller: Caller,
+    pub(super) access: Access,
     pub(super) uaid: Uaid,
     /// None until a new device's first subscription, so that a `hello` alone stores nothing.
     pub(super) mailbox: Option<Arc<Mailbox>>,
@@ -55,13 +56,19 @@ pub struct Session {
 
 impl Session {
     /// Answers a connection's first frame.
-    pub async fn open(hub: Arc<Hub>, caller: Caller, first: ClientFrame) -> Result<(Self, String), End> {
+    pub async fn open(
+        hub: Arc<Hub>,
+        caller: Caller,
+        access: Access,
+        first: ClientFrame,
+    ) -> Result<(Self, String), End> {
         let ClientFrame::Hello { uaid, broadcasts, min_urgency, .. } = first else {
             return Err(End::NO_HELLO);
         };
         let mut session = Self {
             hub: hub.clone(),
             caller,
+            access,
             uaid: Uaid::new_v4(),
             mailbox: None,
             min_urgency: min_urgency.unwrap_or(Urgency::VeryLow),
@@ -85,12 +92,15 @@ impl Session {
             broadcasts: broadcasts.into(),
             features: vec![Feature::Heartbeat, Feature::Urgency, Feature::Upa],
         };
-        Ok((session, reply.to_text_with(&Annex::offering([Offer::Defer]))))
+        let mut annex = Annex::offering([Offer::Defer]);
+        annex.endpoint_prefix = Some(hub.public_url.endpoint_prefix());
+        log::debug!("{session} said hello");
+        Ok((session, reply.to_text_with(&annex)))
     }
 
     async fn resume(&mut self, uaid: Uaid) -> Result<(), StoreError> {
         let hub = self.hub.clone();
-        let recorded = hub.store.connect(uaid, hub.node, now()).await;
+        let recorded = hub.store.connect_with_key(uaid, hub.node, self.access.key, now()).await;
         let can_write = recorded.is_ok();
         let connected = match recorded {
             // Taking its messages is what makes room on a full disk.
@@ -126,7 +136,7 @@ impl Session {
             rates.address_frames.wait(caller, &caller.network(), 1).await;
             rates.device_frames.wait(caller, &uaid, cost).await;
         };
-        self.hub.stopping.run_until_cancelled(wait).await;
+        self.access.ended.run_until_cancelled(wait).await;
     }
 
     pub(super) fn attach(&mut self, mailbox: Mailbox) -> Arc<Mailbox> {
@@ -188,6 +198,7 @@ impl Session {
 
     pub fn acknowledge(&self, updates: &[AckUpdate]) {
         let Some(mailbox) = &self.mailbox else { return };
+        log::debug!("{self} acknowledged {} message(s)", updates.len());
         for update in updates {
             let received = update.code.is_none_or(|code| code == codes::ACK_DELIVERED);
             let settlement = MessageId::parse(&update.version).map(|id| Settlement { id, received });
@@ -274,9 +285,27 @@ impl Session {
         self.hub.registry.remove(&mailbox);
         self.hub.settle_or_keep(mailbox.connection.device, mailbox.close()).await;
         // A draining node leaves its marks for the next hello to replace, rather than write one for each device.
-        if self.hub.node.is_some() && !self.hub.stopping.is_cancelled() {
+        if self.hub.stopping.is_cancelled() {
+            return;
+        }
+        if self.hub.node.is_some() {
             self.hub.attempt(self.hub.store.disconnect(mailbox.connection).await);
         }
+        // For the list of a key's phones. Any other device is dated to the day, which saves this write.
+        if self.access.key.is_some() {
+            self.hub.attempt(self.hub.store.mark_seen(vec![mailbox.connection.device], now()).await);
+        }
+    }
+}
+
+/// For the log. The number is the store's, and no secret.
+impl std::fmt::Display for Session {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.mailbox {
+            Some(mailbox) => write!(formatter, "device {} at {}", mailbox.connection.device, self.caller.address),
+            None => write!(formatter, "a new device at {}", self.caller.address),
+        }?;
+        self.access.key.map_or(Ok(()), |key| write!(formatter, " with key {key}"))
     }
 }
 

@@ -45,6 +45,7 @@ impl Session {
             Ok(endpoint) => (STATUS_OK, endpoint),
             Err(failure) => self.explain(failure)?,
         };
+        log::debug!("{self} asked for an endpoint: {status} {}", if status == STATUS_OK { "granted" } else { &text });
         Ok(ServerFrame::Register { channel, status, endpoint: text.into() })
     }
 
@@ -61,6 +62,7 @@ impl Session {
             Ok(token) => (STATUS_OK, Some(token.expose().into()), None),
             Err(failure) => self.explain(failure).map(|(status, reason)| (status, None, Some(reason)))?,
         };
+        log::debug!("{self} asked for a UPA token: {status} {}", reason.as_deref().unwrap_or("granted"));
         Ok(ServerFrame::UpaRegister { channel, status, token, reason })
     }
 
@@ -94,6 +96,7 @@ impl Session {
         {
             status = STATUS_SERVER_ERROR;
         }
+        log::debug!("{self} ended a subscription: {status}");
         ServerFrame::Unregister { channel, status }
     }
 
@@ -107,7 +110,8 @@ impl Session {
             return Ok(mailbox.clone());
         }
         self.hub.rates.new_devices.check_address(self.caller).map_err(|_| later("new devices"))?;
-        let connection = self.hub.store.create_device(self.uaid, None, self.hub.node, now()).await?;
+        let connection =
+            self.hub.store.create_device_with_key(self.uaid, None, self.hub.node, self.access.key, now()).await?;
         Ok(self.attach(Mailbox::new(connection, Vec::new(), false)))
     }
 

@@ -28,6 +28,12 @@ impl Hub {
         let hub = self.clone();
         self.to_the_end(async move {
             let outcome = hub.store.enqueue_send(app, send, hub.config.limits.max_backlog.into(), now()).await?;
+            let (stored, invalid, throttled) =
+                (outcome.wakes.len(), outcome.invalid_tokens.len(), outcome.throttled_tokens.len());
+            log::debug!(
+                "send {} of app {app}: {stored} token(s) reached, {invalid} invalid, {throttled} throttled",
+                outcome.id
+            );
             hub.metrics.accepted.add(outcome.wakes.len() as u64);
             hub.metrics.stored.add(outcome.wakes.len() as u64);
             outcome.wakes.iter().for_each(|wake| hub.wake(*wake));

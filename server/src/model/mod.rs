@@ -5,6 +5,7 @@ pub(crate) mod campaign;
 mod due;
 mod funnel;
 mod ids;
+pub(crate) mod key;
 pub(crate) mod relay;
 
 pub use app::{App, AppSecrets, NewApp, UserCounts};
@@ -12,6 +13,7 @@ pub use campaign::{Audience, Campaign, CampaignDraft, Receiver};
 pub(crate) use due::Due;
 pub use funnel::{Funnel, SendSummary, Stage};
 pub use ids::{MessageId, Token, VapidKey, digest, hex, random_hex, same_secret};
+pub use key::{AccessKey, INVITATION_LIFE, Invitation, KeyId, KeyRefusal, KeyUse};
 
 use bytes::Bytes;
 use std::time::{SystemTime, UNIX_EPOCH};

@@ -113,10 +113,13 @@ impl Site {
 
     async fn serve_stream(self: Arc<Self>, stream: impl Stream, peer: Peer) {
         let Some(acceptor) = &self.tls else { return Box::pin(self.serve_http(stream, peer, false)).await };
-        if let Ok(Ok(stream)) = Box::pin(tokio::time::timeout(self.patience(), acceptor.accept(stream))).await {
-            let is_http2 = stream.get_ref().1.alpn_protocol() == Some(b"h2");
-            Box::pin(self.serve_http(Box::new(stream), peer, is_http2)).await;
-        }
+        let handshake = Box::pin(tokio::time::timeout(self.patience(), acceptor.accept(stream))).await;
+        let stream = match handshake.unwrap_or_else(|late| Err(late.into())) {
+            Ok(stream) => Box::new(stream),
+            Err(error) => return log::debug!("TLS with {} failed: {error}", peer.hop.address),
+        };
+        let is_http2 = stream.get_ref().1.alpn_protocol() == Some(b"h2");
+        Box::pin(self.serve_http(stream, peer, is_http2)).await;
     }
 
     async fn serve_http(self: &Arc<Self>, stream: impl Stream, peer: Peer, is_http2: bool) {
@@ -149,13 +152,13 @@ impl Site {
         let caller = peer.hop.caller(&self.hub, request.headers());
         let memory = RequestMemory::claim(&self.hub, caller, &request);
         request.extensions_mut().insert(caller);
-        if let Some(inner) = below_sub_path(request.uri(), self.hub.public_url.sub_path()) {
+        if let Some(inner) = self.hub.own_urls().find_map(|url| below_sub_path(request.uri(), url.sub_path())) {
             *request.uri_mut() = inner;
         }
         let request = request.map(|body| RequestBody::new(body, self.patience(), memory.clone()));
         let uri = request.uri().clone();
         if let Some(crowded) = peer.refused {
-            let mut reply = crowded_reply(crowded, "connections", &uri);
+            let mut reply = crowded_reply(crowded, "connections", &uri, caller);
             let is_http1 = request.version() < Version::HTTP_2;
             reply.headers_mut().extend(is_http1.then_some((CONNECTION, HeaderValue::from_static("close"))));
             return Ok(reply);
@@ -165,7 +168,7 @@ impl Site {
             None => Ok(self.router.clone().call(request).await?),
         };
         let reply = memory.refusal().map_or(reply, Err);
-        Ok(reply.unwrap_or_else(|crowded| crowded_reply(crowded, "bytes of requests under way", &uri)))
+        Ok(reply.unwrap_or_else(|crowded| crowded_reply(crowded, "bytes of requests under way", &uri, caller)))
     }
 
     /// Winds a connection down when the server drains, or when it makes no new request: hyper's own timer sees

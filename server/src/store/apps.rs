@@ -103,6 +103,12 @@ impl Store {
         self.run(|sql| sql.all(&format!("SELECT {COLUMNS} FROM apps ORDER BY id"), &[])).await
     }
 
+    /// Oldest first, starting at the id `from`.
+    pub(crate) async fn apps_from(&self, from: AppId, most: i64) -> Result<Vec<App>> {
+        let list = format!("SELECT {COLUMNS} FROM apps WHERE id >= ?1 ORDER BY id LIMIT ?2");
+        self.run(move |sql| sql.all(&list, &[&from, &most])).await
+    }
+
     pub async fn app_by_public_id(&self, public_id: &str) -> Result<Option<App>> {
         self.app_by_text("public_id = ?1", public_id).await
     }

@@ -5,7 +5,7 @@ use super::engine::values::Json;
 use super::removal::remove_device;
 use super::{Result, Store};
 use crate::model::relay::RELAY_NODE;
-use crate::model::{AppId, BridgeRoute, Connection, DAY, DeviceId, Millis, NodeId, Uaid, Wake};
+use crate::model::{AppId, BridgeRoute, Connection, DAY, DeviceId, KeyId, Millis, NodeId, Uaid, Wake};
 
 #[derive(Debug, PartialEq, Eq)]
 pub struct Connected {
@@ -89,14 +89,25 @@ impl Store {
         node: Option<NodeId>,
         now: Millis,
     ) -> Result<Connection> {
+        self.create_device_with_key(uaid, http, node, None, now).await
+    }
+
+    pub(crate) async fn create_device_with_key(
+        &self,
+        uaid: Uaid,
+        http: Option<HttpDevice>,
+        node: Option<NodeId>,
+        key: Option<KeyId>,
+        now: Millis,
+    ) -> Result<Connection> {
         self.run(move |sql| {
             let secret = http.as_ref().map(|http| &http.secret_digest);
             let route = http.as_ref().and_then(|http| http.route.as_ref()).map(Json);
             // An earlier attempt may have been committed although its answer was lost.
             let (device, number) = sql.one(
-                "INSERT INTO devices (uaid, seen_at, connection, node, secret_digest, bridge_route)
-                 VALUES (?1, ?2, 1, ?3, ?4, ?5) ON CONFLICT (uaid) DO UPDATE SET seen_at = ?2 RETURNING id, connection",
-                &[&uaid, &now, &node, &secret, &route],
+                "INSERT INTO devices (uaid, seen_at, connection, node, secret_digest, bridge_route, key_id)
+                 VALUES (?1, ?2, 1, ?3, ?4, ?5, ?6) ON CONFLICT (uaid) DO UPDATE SET seen_at = ?2 RETURNING id, connection",
+                &[&uaid, &now, &node, &secret, &route, &key],
             )?;
             Ok(Connection { device, number })
         })
@@ -105,11 +116,22 @@ impl Store {
 
     /// Starts a connection, which supersedes the device's previous one. None if the uaid is unknown.
     pub async fn connect(&self, uaid: Uaid, node: Option<NodeId>, now: Millis) -> Result<Option<Connected>> {
+        self.connect_with_key(uaid, node, None, now).await
+    }
+
+    pub(crate) async fn connect_with_key(
+        &self,
+        uaid: Uaid,
+        node: Option<NodeId>,
+        key: Option<KeyId>,
+        now: Millis,
+    ) -> Result<Option<Connected>> {
+        const CONNECT: &str = "UPDATE devices SET connection = ?2, node = ?3, key_id = ?4 WHERE id = ?1";
         self.run(move |sql| {
             let Some(locked) = lock_by_uaid(sql, uaid)? else { return Ok(None) };
             let (previous, Connection { device, number }) = (locked.wake(sql, now)?, locked.connection);
             let number = number + 1;
-            sql.execute("UPDATE devices SET connection = ?2, node = ?3 WHERE id = ?1", &[&device, &number, &node])?;
+            sql.execute(CONNECT, &[&device, &number, &node, &key])?;
             mark_seen(sql, device, now)?;
             Ok(Some(Connected { connection: Connection { device, number }, apps: apps_of(sql, device)?, previous }))
         })

@@ -9,6 +9,8 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migrations/003_quotas.sql"),
     include_str!("migrations/004_repeats.sql"),
     include_str!("migrations/005_relay.sql"),
+    include_str!("migrations/006_keys.sql"),
+    include_str!("migrations/007_public_urls.sql"),
 ];
 
 /// Numbers for [`Sql::lock`]. The high bits keep them apart from those of other programs in the same database.

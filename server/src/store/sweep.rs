@@ -28,6 +28,8 @@ impl Store {
             ("login_attempts", "address", "expires_at < ?1", now),
             ("samples", "starts_at, node", "starts_at < ?1", now - KEEP_SAMPLES_FOR),
             ("relay_challenges", "secret_digest", "expires_at < ?1", now),
+            ("invitations", "key_id", "expires_at < ?1", now),
+            ("removed_keys", "id", "removed_at < ?1", now - KEEP_WAKES_FOR),
             ("repeats", "digest", "expires_at < ?1", now),
         ];
         self.run(move |sql| {

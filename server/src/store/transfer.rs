@@ -7,7 +7,7 @@ use super::{Result, Store, StoreError};
 use tokio::runtime::Handle;
 
 /// Parents come before their children.
-const TABLES: [&str; 22] = [
+const TABLES: [&str; 26] = [
     "apps",
     "access_tokens",
     "devices",
@@ -30,9 +30,14 @@ const TABLES: [&str; 22] = [
     "relays",
     "relay_challenges",
     "relay_fan_outs",
+    "access_keys",
+    "key_secrets",
+    "invitations",
+    "public_urls",
 ];
 /// Tables that hold only what a running server needs for the moment.
-const PASSING_TABLES: [&str; 5] = ["schema_versions", "sqlite_sequence", "wakes", "probes", "login_attempts"];
+const PASSING_TABLES: [&str; 6] =
+    ["removed_keys", "schema_versions", "sqlite_sequence", "wakes", "probes", "login_attempts"];
 const ROWS_PER_READ: i64 = 1000;
 
 impl Store {
@@ -50,9 +55,11 @@ impl Store {
         let (source, runtime) = (source.clone(), Handle::current());
         self.run(move |sql| {
             sql.lock(MIGRATION_LOCK)?;
-            if sql.one("SELECT EXISTS (SELECT 1 FROM devices) OR EXISTS (SELECT 1 FROM apps)", &[])? {
-                return Err(StoreError::Unusable("the PostgreSQL database already holds devices or apps".into()));
+            if sql.one("SELECT EXISTS (SELECT 1 FROM devices) OR EXISTS (SELECT 1 FROM apps) OR EXISTS (SELECT 1 FROM access_keys)", &[])? {
+                return Err(StoreError::Unusable("the PostgreSQL database already holds devices, apps or keys".into()));
             }
+            // A server may have been started on it once, to try it.
+            sql.script("DELETE FROM public_urls")?;
             let copy = |table| Ok((table, copy_table(sql, &source, table, &runtime)?));
             let copied = TABLES.into_iter().map(copy).collect::<Result<_>>()?;
             for (table, last) in &counters {

@@ -4,6 +4,7 @@ mod apps;
 mod bridged;
 mod campaigns;
 mod console;
+mod keys;
 mod queues;
 mod removal;
 

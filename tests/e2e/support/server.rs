@@ -26,6 +26,17 @@ impl Server {
         (self.process, _) = launch(&self.args).await;
     }
 
+    /// The same, with these flags in place of its others.
+    pub async fn restart_with(&mut self, extra_args: &[&str]) {
+        self.args.splice(5.., extra_args.iter().map(ToString::to_string));
+        self.restart().await;
+    }
+
+    /// Returns what `key add` prints.
+    pub fn add_key(&self, name: &str) -> Value {
+        serde_json::from_str(&self.command(&["key", "add", name, "--json"]).unwrap()).unwrap()
+    }
+
     /// Kills it and empties its data folder.
     pub fn wipe(&mut self) {
         self.process.kill();

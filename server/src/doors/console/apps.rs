@@ -3,7 +3,7 @@
 use super::form::{Form, Input};
 use super::layout::{Page, figures};
 use super::visit::{Visit, see};
-use super::{Reply, keys, messages};
+use super::{Reply, keys, messages, paging};
 use crate::model::app::MAX_NAME_BYTES;
 use crate::model::{App, DAY, NewApp, now};
 use axum::response::Response;
@@ -11,7 +11,8 @@ use maud::html;
 use std::sync::Arc;
 
 pub async fn list(visit: Arc<Visit>) -> Reply {
-    let apps = visit.hub.store.apps().await?;
+    let mut apps = visit.hub.store.apps_from(paging::start(&visit).unwrap_or(0), paging::TO_READ).await?;
+    let pages = paging::cut(&visit, &mut apps, |app| app.id, paging::labels(&visit));
     let create = html! { a.button.primary href=(visit.link("/apps/new")) { (visit.t("New app", "新建应用")) } };
     Ok(Page::new(&visit, visit.t("Apps", "应用")).actions(create).show(html! {
         @if apps.is_empty() {
@@ -32,6 +33,7 @@ pub async fn list(visit: Arc<Visit>) -> Reply {
                 }
             }
         }
+        (pages)
     }))
 }
 

@@ -62,7 +62,7 @@ impl Error {
             Self::NotFound => (
                 StatusCode::NOT_FOUND,
                 visit.t("Not found", "未找到"),
-                visit.t("There is no such page, app or message.", "没有这个页面、应用或消息。").into(),
+                visit.t("There is no such page, key, app or message.", "没有这个页面、密钥、应用或消息。").into(),
             ),
             Self::Forged if visit.has_work() => (
                 StatusCode::FORBIDDEN,

@@ -76,10 +76,11 @@ impl<'a> Page<'a> {
 }
 
 fn navigation(visit: &Visit) -> Markup {
-    let in_apps = visit.path().starts_with("/apps");
+    let [in_apps, in_phones] = ["/apps", "/phones"].map(|part| visit.path().starts_with(part));
     html! {
         nav aria-label=(visit.t("Main", "主导航")) {
-            a href=(visit.link("")) aria-current=[(!in_apps).then_some("true")] { (visit.t("Overview", "概览")) }
+            a href=(visit.link("")) aria-current=[(!in_apps && !in_phones).then_some("true")] { (visit.t("Overview", "概览")) }
+            a href=(visit.link("/phones")) aria-current=[in_phones.then_some("true")] { (visit.t("Phones", "手机")) }
             a href=(visit.link("/apps")) aria-current=[in_apps.then_some("true")] { (visit.t("Apps", "应用")) }
         }
         form method="post" action=(visit.link("/logout")) {

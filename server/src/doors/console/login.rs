@@ -21,7 +21,11 @@ pub fn demand(visit: &Visit) -> Response {
         *page.status_mut() = StatusCode::FORBIDDEN;
         return page;
     }
-    let back = if visit.path().starts_with("/apps") { format!("?back={}", visit.path()) } else { String::new() };
+    let back = if ["/apps", "/phones"].iter().any(|part| visit.path().starts_with(part)) {
+        format!("?back={}", visit.path())
+    } else {
+        String::new()
+    };
     see(&visit.link(&format!("/login{back}")))
 }
 

@@ -3,7 +3,7 @@
 use super::Reply;
 use super::form::hidden;
 use super::visit::{Visit, cookie};
-use crate::doors::header;
+use crate::doors::{header, preferred_language};
 use crate::model::Millis;
 use axum::http::HeaderMap;
 use axum::http::header::ACCEPT_LANGUAGE;
@@ -33,7 +33,8 @@ impl Look {
     pub fn of(headers: &HeaderMap) -> Self {
         let mut chosen = cookie(headers, COOKIE).unwrap_or_default().split('.');
         let language = chosen.next().filter(|language| !language.is_empty());
-        let language = language.unwrap_or_else(|| preferred(header(headers, ACCEPT_LANGUAGE).unwrap_or_default()));
+        let language =
+            language.unwrap_or_else(|| preferred_language(header(headers, ACCEPT_LANGUAGE).unwrap_or_default()));
         Self::parse(language, chosen.next().unwrap_or_default(), chosen.next().unwrap_or_default())
     }
 
@@ -45,13 +46,6 @@ impl Look {
     fn language(self) -> &'static str {
         if self.is_chinese { "zh" } else { "en" }
     }
-}
-
-/// Browsers list their languages best first.
-fn preferred(accept_language: &str) -> &'static str {
-    let primary = accept_language.split(',').filter_map(|range| range.trim().split(['-', ';']).next());
-    let mut known = primary.filter_map(|tag| ["en", "zh"].into_iter().find(|known| known.eq_ignore_ascii_case(tag)));
-    known.next().unwrap_or("en")
 }
 
 impl Zone {
@@ -140,7 +134,7 @@ mod tests {
         for (header, language) in
             [("zh-CN,en;q=0.8", "zh"), ("en-GB,zh;q=0.5", "en"), ("de, ZH;q=0.5", "zh"), ("", "en")]
         {
-            assert_eq!(preferred(header), language, "{header}");
+            assert_eq!(preferred_language(header), language, "{header}");
         }
     }
 

@@ -1,14 +1,13 @@
 //! An app's campaigns and UPA sends, and how far each got.
 
-use super::Reply;
 use super::error::Error;
 use super::layout::{Page, number};
 use super::visit::Visit;
+use super::{Reply, paging};
 use crate::model::{App, Campaign, Funnel, SendId, SendSummary, now};
 use maud::{Markup, html};
 use std::sync::Arc;
 
-const PAGE_SIZE: usize = 25;
 const PREVIEW_CHARS: usize = 80;
 
 struct Entry {
@@ -79,10 +78,8 @@ fn stages(visit: &Visit, funnel: &Funnel) -> [(&'static str, &'static str, i64);
 
 /// One page of the app's messages, newest first.
 pub async fn table(visit: &Visit, app: &App) -> Result<Markup, Error> {
-    let from: Option<SendId> = visit.fields.get("from").parse().ok();
-    let mut sends = visit.hub.store.sends(app.id, from.unwrap_or(SendId::MAX), PAGE_SIZE as i64 + 1).await?;
-    let older = sends.get(PAGE_SIZE).map(|send| send.id);
-    sends.truncate(PAGE_SIZE);
+    let mut sends = visit.hub.store.sends(app.id, paging::start(visit).unwrap_or(SendId::MAX), paging::TO_READ).await?;
+    let pages = paging::cut(visit, &mut sends, |send| send.id, [visit.t("Newest", "最新"), visit.t("Older", "更早")]);
     let mut entries = Vec::new();
     for send in sends {
         entries.push(Entry::load(visit, app, send).await?);
@@ -103,12 +100,7 @@ pub async fn table(visit: &Visit, app: &App) -> Result<Markup, Error> {
                     tbody { @for entry in &entries { (row(visit, app, entry)) } }
                 }
             }
-            div.actions {
-                @if from.is_some() { a.button href=(visit.app_link(app, "")) { (visit.t("Newest", "最新")) } }
-                @if let Some(id) = older {
-                    a.button href=(visit.app_link(app, &format!("?from={id}"))) { (visit.t("Older", "更早")) }
-                }
-            }
+            (pages)
         }
     })
 }

@@ -12,8 +12,10 @@ mod login;
 mod look;
 mod messages;
 mod overview;
+mod paging;
+mod phone_keys;
+mod phones;
 mod plot;
-mod qr;
 mod relay;
 mod test_send;
 mod unsent;
@@ -59,6 +61,12 @@ pub fn routes(hub: &Hub) -> Router<Arc<Hub>> {
         ("/apps/{app}/messages/{id}", get(admin(messages::show))),
         ("/apps/{app}/messages/{id}/edit", get(admin(campaigns::ask_to_edit)).post(admin(campaigns::edit))),
         ("/apps/{app}/messages/{id}/withdraw", get(admin(campaigns::ask_to_withdraw)).post(admin(campaigns::withdraw))),
+        ("/phones", get(admin(phones::by_key))),
+        ("/phones/all", get(admin(phones::all))),
+        ("/phones/new", get(admin(phone_keys::ask)).post(admin(phone_keys::create))),
+        ("/phones/{key}", get(admin(phones::of_key))),
+        ("/phones/{key}/invite", get(admin(phone_keys::ask_to_invite)).post(admin(phone_keys::invite))),
+        ("/phones/{key}/remove", get(admin(phone_keys::ask_to_remove)).post(admin(phone_keys::remove))),
         ("/{*unknown}", get(admin(|_| async { Err(Error::NotFound) }))),
     ];
     routes.into_iter().fold(Router::new(), |router, (path, route)| router.route(&format!("{ROOT}{path}"), route))

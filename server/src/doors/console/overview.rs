@@ -1,9 +1,10 @@
 //! The first page: connections, traffic, and how to connect a phone.
 
+use super::Reply;
 use super::layout::Page;
 use super::plot::{self, Series};
 use super::visit::Visit;
-use super::{Reply, qr};
+use crate::doors::qr;
 use crate::model::{Millis, now};
 use crate::store::{SAMPLE_SPAN, Sample};
 use maud::{Markup, html};
@@ -77,15 +78,16 @@ fn invitation(visit: &Visit) -> Markup {
     html! {
         section.card.invitation {
             h2 { (visit.t("Connect a phone", "连接手机")) }
-            (qr::draw(url, visit.t("QR code of this server's address", "本服务器地址的二维码")))
+            (qr::draw(&url.link(None), visit.t("QR code of this server's address", "本服务器地址的二维码")))
             p { code { (url) } }
             p.quiet {
                 (visit.t(
                     "Scan it with the phone's camera. The Wakeline app opens and asks you to confirm.",
                     "用手机相机扫描。Wakeline 应用会打开并请你确认。",
                 ))
-                @if visit.hub.config.access_key.is_some() {
-                    (visit.t(" The phone also needs the access key, which is not in the code.", "手机还需要访问密钥，二维码中不含该密钥。"))
+                @if visit.hub.is_private() {
+                    (visit.t(" The phone also needs an access key, which is not in the code. ", "手机还需要访问密钥，二维码中不含该密钥。"))
+                    a href=(visit.link("/phones/new")) { (visit.t("Invite it with a key of its own.", "为它创建专用密钥和邀请。")) }
                 }
             }
             @if url.is_local() {
@@ -94,7 +96,7 @@ fn invitation(visit: &Visit) -> Markup {
                     code { "--public-url" } (visit.t(".", "。"))
                 }
             }
-            a.button href=(qr::server_link(url)) { (visit.t("Open in the app", "在应用中打开")) }
+            a.button href=(url.link(None)) { (visit.t("Open in the app", "在应用中打开")) }
         }
     }
 }

@@ -6,6 +6,7 @@ mod payload;
 use super::body::read_text;
 use super::webpush::{DEFAULT_TTL_SECS, Error};
 use crate::bridges::BridgeError;
+use crate::config::PublicUrl;
 use crate::hub::{Caller, Hub, PushName, PushRefusal};
 use crate::model::{Message, MessageId, Subscription, now};
 use axum::extract::{Request, State};
@@ -70,7 +71,7 @@ async fn forward(
 }
 
 async fn open_subscription(hub: &Hub, pushkey: &str) -> Result<Arc<Subscription>, PushRefusal> {
-    let token = hub.public_url.token_of(pushkey).ok_or(PushRefusal::Gone)?;
+    let token = PublicUrl::token_of(pushkey).ok_or(PushRefusal::Gone)?;
     let subscription = hub.endpoint(token).await.map_err(PushRefusal::Store)?;
     // A homeserver has no VAPID key, and the gateway must not be a way around one.
     subscription.filter(|subscription| subscription.vapid_key.is_none()).ok_or(PushRefusal::Gone)

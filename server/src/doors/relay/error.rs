@@ -99,6 +99,11 @@ impl From<BodyError> for Error {
 
 impl IntoResponse for Error {
     fn into_response(self) -> Response {
-        failure(self.status, self.retry_after_secs, json!({"result": self.code as i32, "reason": self.reason}))
+        failure(
+            self.status,
+            self.retry_after_secs,
+            &self.reason,
+            json!({"result": self.code as i32, "reason": self.reason}),
+        )
     }
 }

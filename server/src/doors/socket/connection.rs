@@ -5,7 +5,7 @@
 
 use super::frames::{Close, Frame, Received, explain, parse};
 use super::liveness::{Liveness, Overdue};
-use crate::hub::{Caller, End, Hub, Session, Share};
+use crate::hub::{Access, Caller, End, Hub, Session, Share};
 use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
 use futures_util::{FutureExt, SinkExt, StreamExt};
 use std::collections::VecDeque;
@@ -15,7 +15,7 @@ use std::sync::Arc;
 use std::task::{Context, Poll, ready};
 use std::time::Duration;
 use tokio::time::{Instant, sleep_until, timeout};
-use wakeline_protocol::ClientFrame;
+use wakeline_protocol::{ClientFrame, codes};
 
 /// Frames read in one go, so that their acknowledgements share a transaction.
 const MAX_READ_BATCH: usize = 256;
@@ -39,23 +39,27 @@ enum Event {
     Wrote,
 }
 
-pub async fn serve(hub: Arc<Hub>, caller: Caller, socket: Box<WebSocket>, share: Share) {
+pub async fn serve(hub: Arc<Hub>, caller: Caller, access: Access, socket: Box<WebSocket>, share: Share) {
     hub.metrics.opened.add(1);
     let liveness = Liveness::new(hub.config.limits.device_timeout);
     let mut connection = Connection { hub, socket, replies: VecDeque::new(), unflushed: false, liveness };
-    let (mut session, close) = match Box::pin(connection.greet(caller)).await {
+    let (mut session, close) = match Box::pin(connection.greet(caller, access.clone())).await {
         Ok(mut session) => {
-            let Err(close) = connection.converse(&mut session).await;
+            let Err(close) = connection.converse(&mut session, &access).await;
             (Some(session), close)
         }
         Err(close) => (None, close),
     };
+    match &session {
+        Some(session) => log::debug!("{session} disconnected: {close}"),
+        None => log::debug!("a connection from {} ended before its hello: {close}", caller.address),
+    }
     Box::pin(connection.part(session.as_deref_mut(), close)).await;
     drop(share);
 }
 
 impl Connection {
-    async fn greet(&mut self, caller: Caller) -> Result<Box<Session>, Close> {
+    async fn greet(&mut self, caller: Caller, access: Access) -> Result<Box<Session>, Close> {
         let patience = Duration::from_secs(self.hub.config.limits.hello_timeout.into());
         let first = async {
             loop {
@@ -67,16 +71,16 @@ impl Connection {
             }
         };
         let first =
-            timeout(patience, first).await.map_err(|_| Close::With(close_code::POLICY, "no hello in time"))??;
-        let (session, reply) = Session::open(self.hub.clone(), caller, first).await.map_err(explain)?;
+            access.ended.run_until_cancelled(timeout(patience, first)).await.ok_or_else(|| self.access_ended())?;
+        let first = first.map_err(|_| Close::With(close_code::POLICY, "no hello in time"))??;
+        let (session, reply) = Session::open(self.hub.clone(), caller, access, first).await.map_err(explain)?;
         self.replies.push_back(Message::text(reply));
         self.liveness.heard();
         Ok(Box::new(session))
     }
 
-    async fn converse(&mut self, session: &mut Session) -> Result<std::convert::Infallible, Close> {
-        let stopping = self.hub.stopping.clone();
-        let mut stopping = pin!(stopping.cancelled());
+    async fn converse(&mut self, session: &mut Session, access: &Access) -> Result<std::convert::Infallible, Close> {
+        let mut ended = pin!(access.ended.cancelled());
         let mut timer = pin!(sleep_until(self.deadline(session)));
         loop {
             session.check_current().map_err(explain)?;
@@ -96,13 +100,20 @@ impl Connection {
                 event = poll_fn(|context| self.poll_socket(context, session)) => Some(event?),
                 () = session.changed() => continue,
                 () = &mut timer => None,
-                () = &mut stopping => return Err(Close::With(close_code::AWAY, "the server is restarting")),
+                () = &mut ended => return Err(self.access_ended()),
             };
             match event {
                 Some(Event::Received(received)) => Box::pin(self.read(session, received)).await?,
                 Some(Event::Wrote) => {}
                 None => self.check_liveness(session)?,
             }
+        }
+    }
+
+    fn access_ended(&self) -> Close {
+        match self.hub.stopping.is_cancelled() {
+            true => Close::With(close_code::AWAY, "the server is restarting"),
+            false => Close::With(codes::CLOSE_KEY_REMOVED, "the key has been removed"),
         }
     }
 

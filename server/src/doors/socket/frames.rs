@@ -23,6 +23,16 @@ pub enum Close {
     With(u16, &'static str),
 }
 
+impl std::fmt::Display for Close {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::ByDevice => formatter.write_str("it closed the connection"),
+            Self::Broken => formatter.write_str("the connection broke"),
+            Self::With(code, reason) => write!(formatter, "{reason} ({code})"),
+        }
+    }
+}
+
 pub fn parse(received: Received) -> Result<Frame, Close> {
     match received {
         Some(Ok(Message::Text(text))) => ClientFrame::parse(&text)

@@ -65,6 +65,7 @@ impl Error {
         failure(
             code.status(),
             retry_after_secs,
+            &message,
             json!({"request_id": request_id, "err_code": code as u16, "err_msg": message}),
         )
     }

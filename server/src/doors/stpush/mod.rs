@@ -83,8 +83,10 @@ impl Call {
 
     async fn signer(&self) -> Result<AppId, Error> {
         let (sign, app) = (self.params.required("sign")?, self.app().await?);
-        let url = format!("{}{}", self.hub.public_url, self.path);
-        if !signature::matches(sign, self.method.as_str(), &url, &self.params, app.secret_key.expose()) {
+        let is_signed =
+            |url: String| signature::matches(sign, self.method.as_str(), &url, &self.params, app.secret_key.expose());
+        if !self.hub.own_urls().map(|own| format!("{own}{}", self.path)).any(is_signed) {
+            let url = format!("{}{}", self.hub.public_url, self.path);
             return Err(Error::Refused(Code::WrongSignature, format!("sign does not match; the URL to sign is {url}")));
         }
         self.hub.rates.app.check(self.caller, &app.id)?;

@@ -100,6 +100,6 @@ impl IntoResponse for Error {
         let ((status, name), description) = (self.code.status_and_name(), &self.description);
         let body =
             json!({"result": self.code as i32, "desc": description, "error": name, "error_description": description});
-        failure(status, self.retry_after_secs, super::merge(body, self.details))
+        failure(status, self.retry_after_secs, description, super::merge(body, self.details))
     }
 }

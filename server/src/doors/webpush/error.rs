@@ -157,7 +157,7 @@ impl IntoResponse for Error {
             "message": self.message,
             "more_info": "https://www.rfc-editor.org/rfc/rfc8030",
         });
-        let mut response = failure(self.status, self.retry_after_secs, body);
+        let mut response = failure(self.status, self.retry_after_secs, &self.message, body);
         if let Some(scheme) = self.challenge {
             response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static(scheme));
         }

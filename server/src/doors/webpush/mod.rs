@@ -23,8 +23,8 @@ use vapid::Verifier;
 /// How long a message from a sender that knows no `TTL` header is kept.
 pub const DEFAULT_TTL_SECS: u32 = 86_400;
 
-pub fn routes() -> Router<Arc<Hub>> {
-    let verifier = Arc::new(Verifier::default());
+pub fn routes(hub: &Hub) -> Router<Arc<Hub>> {
+    let verifier = Arc::new(Verifier::new(hub.own_urls().map(|url| url.origin().into()).collect()));
     let endpoint = any(async move |State(hub): State<Arc<Hub>>, caller: Caller, request: Request| {
         let answer = match *request.method() {
             Method::POST | Method::PUT => {
@@ -57,7 +57,7 @@ async fn post(hub: &Arc<Hub>, verifier: &Verifier, caller: Caller, request: Requ
     let gone = || if asked_ttl.is_some() { Error::gone() } else { Error::not_found() };
     let found = hub.endpoint(token(&request.uri)?).await.map_err(|error| Error::store(hub, &error))?;
     let subscription = found.ok_or_else(gone)?;
-    verifier.authorize(&request.headers, subscription.vapid_key, hub.public_url.origin(), now())?;
+    verifier.authorize(&request.headers, subscription.vapid_key, now())?;
     let message = Message {
         id: MessageId::new(now()),
         urgency: headers::urgency(&request.headers)?,

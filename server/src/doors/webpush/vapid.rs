@@ -20,27 +20,21 @@ const CACHED_TOKENS: usize = 4096;
 /// Remembers good signatures: a sender reuses one token for hours, and checking it costs more than the rest of a push.
 pub struct Verifier {
     verified: Cache<String, (VapidKey, f64)>,
-}
-
-impl Default for Verifier {
-    fn default() -> Self {
-        Self { verified: Cache::new(CACHED_TOKENS) }
-    }
+    /// The server's own comes first, then those that its old endpoints have.
+    origins: Vec<String>,
 }
 
 impl Verifier {
+    pub fn new(origins: Vec<String>) -> Self {
+        Self { verified: Cache::new(CACHED_TOKENS), origins }
+    }
+
     /// A header that is present must be valid even where the endpoint demands none.
-    pub fn authorize(
-        &self,
-        headers: &HeaderMap,
-        required: Option<VapidKey>,
-        origin: &str,
-        now: Millis,
-    ) -> Result<(), Error> {
+    pub fn authorize(&self, headers: &HeaderMap, required: Option<VapidKey>, now: Millis) -> Result<(), Error> {
         let checked = match (header(headers, AUTHORIZATION), required) {
             (None, None) => Ok(()),
             (None, Some(_)) => Err("this endpoint needs a VAPID Authorization header".into()),
-            (Some(authorization), _) => self.check(authorization, headers, required, origin, (now / SECOND) as f64),
+            (Some(authorization), _) => self.check(authorization, headers, required, (now / SECOND) as f64),
         };
         checked.map_err(|reason| Error::unauthorized("vapid", reason))
     }
@@ -50,7 +44,6 @@ impl Verifier {
         authorization: &str,
         headers: &HeaderMap,
         required: Option<VapidKey>,
-        origin: &str,
         now: f64,
     ) -> Result<(), String> {
         let (token, key) = token_and_key(authorization, header(headers, CRYPTO_KEY))?;
@@ -61,7 +54,7 @@ impl Verifier {
         let expires = match self.verified.get(token) {
             Some((signer, expires)) if signer == key => expires,
             _ => {
-                let expires = verify(token, key, origin)?;
+                let expires = verify(token, key, &self.origins)?;
                 self.verified.insert(token.into(), (key, expires));
                 expires
             }
@@ -85,7 +78,7 @@ fn token_and_key<'a>(authorization: &'a str, crypto_key: Option<&'a str>) -> Res
 }
 
 /// Checks the signature and the audience, and returns `exp`.
-fn verify(token: &str, key: VapidKey, origin: &str) -> Result<f64, String> {
+fn verify(token: &str, key: VapidKey, origins: &[String]) -> Result<f64, String> {
     const MALFORMED: &str = "the VAPID token is not a JWT of at most 2048 bytes";
     let (signed, signature) = token.rsplit_once('.').filter(|_| token.len() <= MAX_TOKEN_BYTES).ok_or(MALFORMED)?;
     let (head, claims) = signed.split_once('.').ok_or(MALFORMED)?;
@@ -99,8 +92,8 @@ fn verify(token: &str, key: VapidKey, origin: &str) -> Result<f64, String> {
         .verify(signed.as_bytes(), &signature)
         .map_err(|_| "the VAPID token is not signed by this key")?;
     let audiences = claims["aud"].as_array().map_or(std::slice::from_ref(&claims["aud"]), Vec::as_slice);
-    if !audiences.iter().filter_map(Value::as_str).any(|aud| names_origin(aud, origin)) {
-        return Err(format!("the VAPID token's aud must be {origin}"));
+    if !audiences.iter().filter_map(Value::as_str).any(|aud| origins.iter().any(|origin| names_origin(aud, origin))) {
+        return Err(format!("the VAPID token's aud must be {}", origins[0]));
     }
     Ok(claims["exp"].as_f64().ok_or("the VAPID token's exp must be a number")?)
 }
@@ -123,6 +116,16 @@ mod tests {
     const ORIGIN: &str = "https://push.example";
     const NOW: i64 = 1_000_000;
 
+    fn verifier() -> Verifier {
+        Verifier::new(vec![ORIGIN.into(), "http://old.example".into()])
+    }
+
+    #[test]
+    fn a_token_for_an_earlier_origin_is_good() {
+        let (token, key) = sign(json!({"aud": "http://old.example", "exp": NOW}));
+        assert_eq!(authorize(&verifier(), &format!("Bearer {token}"), &key, &key, NOW), Ok(()));
+    }
+
     fn sign(claims: Value) -> (String, String) {
         let random = ring::rand::SystemRandom::new();
         let pkcs8 = EcdsaKeyPair::generate_pkcs8(&SIGNING, &random).unwrap();
@@ -136,7 +139,7 @@ mod tests {
         let mut headers = HeaderMap::new();
         headers.insert(AUTHORIZATION, authorization.parse().unwrap());
         headers.insert(CRYPTO_KEY, format!("dh=BAUG;p256ecdsa=\"{key}=\"").parse().unwrap());
-        let outcome = verifier.authorize(&headers, VapidKey::parse(required), ORIGIN, now * SECOND);
+        let outcome = verifier.authorize(&headers, VapidKey::parse(required), now * SECOND);
         outcome.map_err(|error| error.message.into())
     }
 
@@ -150,7 +153,7 @@ mod tests {
                 other => other.to_string(),
             };
             let authorization: String = form.chars().map(fill).collect();
-            assert_eq!(authorize(&Verifier::default(), &authorization, &key, &key, NOW), Ok(()), "{form}");
+            assert_eq!(authorize(&verifier(), &authorization, &key, &key, NOW), Ok(()), "{form}");
         }
     }
 
@@ -179,7 +182,7 @@ mod tests {
             (json!({"aud": ORIGIN, "exp": "soon"}), "number"),
         ] {
             let (token, key) = sign(claims);
-            let reason = authorize(&Verifier::default(), &format!("Bearer {token}"), &key, "", NOW).unwrap_err();
+            let reason = authorize(&verifier(), &format!("Bearer {token}"), &key, "", NOW).unwrap_err();
             assert!(reason.contains(word), "{reason}");
         }
     }
@@ -187,7 +190,7 @@ mod tests {
     #[test]
     fn a_remembered_token_still_expires_and_serves_only_its_key() {
         let (verifier, (token, key), (_, other)) =
-            (Verifier::default(), sign(json!({"aud": ORIGIN, "exp": NOW})), sign(json!({})));
+            (verifier(), sign(json!({"aud": ORIGIN, "exp": NOW})), sign(json!({})));
         let bearer = format!("Bearer {token}");
         assert_eq!(authorize(&verifier, &bearer, &key, &key, NOW), Ok(()));
         assert!(authorize(&verifier, &bearer, &key, &key, NOW + 61).unwrap_err().contains("expired"));
@@ -203,7 +206,7 @@ mod tests {
             let (mut token, key) = sign(json!({"aud": ORIGIN, "exp": NOW}));
             token.insert_str(place, &inserted);
             let authorization = format!("WebPush {token}");
-            prop_assert!(authorize(&Verifier::default(), &authorization, &key, "", NOW).is_err());
+            prop_assert!(authorize(&verifier(), &authorization, &key, "", NOW).is_err());
         }
     }
 }

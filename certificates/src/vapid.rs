@@ -1,4 +1,4 @@
-//! A P-256 public key, as Web Push libraries and `openssl` print it.
+//! A VAPID public key, as Web Push libraries and `openssl` print it.
 
 use crate::ber::{BITS, Value};
 use crate::error::{Fault, Result};
@@ -8,7 +8,7 @@ const POINT_BYTES: usize = 65;
 const UNCOMPRESSED: u8 = 4;
 
 /// Gives the uncompressed point, from either base64 alphabet, hex, or a `PUBLIC KEY` in PEM.
-pub fn read_p256_point(text: &str) -> Result<[u8; POINT_BYTES]> {
+pub fn read_vapid_key(text: &str) -> Result<[u8; POINT_BYTES]> {
     let text = pem::ascii(text.as_bytes());
     let bytes = match pem::blocks(&text)?.first() {
         Some(block) => Some(block.decode()?.0),
@@ -25,7 +25,8 @@ pub fn read_p256_point(text: &str) -> Result<[u8; POINT_BYTES]> {
     };
     let hint = if point.len() == 32 || text.contains("PRIVATE KEY") { ", and this is a private key" } else { "" };
     point.try_into().ok().filter(|point: &[u8; _]| point[0] == UNCOMPRESSED).ok_or_else(|| {
-        Fault::Unrecognized.because(format!("it must be an uncompressed P-256 point: 87 characters of base64url{hint}"))
+        Fault::Unrecognized
+            .because(format!("the VAPID key must be an uncompressed P-256 point: 87 characters of base64url{hint}"))
     })
 }
 
@@ -45,9 +46,9 @@ mod tests {
             format!("04{}", ":FB".repeat(64)),
             pem::encode("PUBLIC KEY", &[header, point.clone()].concat()),
         ] {
-            assert_eq!(read_p256_point(&spelling).unwrap(), point[..], "{spelling}");
+            assert_eq!(read_vapid_key(&spelling).unwrap(), point[..], "{spelling}");
         }
-        assert!(read_p256_point(&"ab".repeat(32)).unwrap_err().detail.contains("private key"));
-        assert!(read_p256_point(&URL_SAFE[4..]).is_err());
+        assert!(read_vapid_key(&"ab".repeat(32)).unwrap_err().detail.contains("private key"));
+        assert!(read_vapid_key(&URL_SAFE[4..]).is_err());
     }
 }
