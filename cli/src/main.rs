@@ -78,7 +78,7 @@ fn run(cli: Cli, origins: &Origins) -> anyhow::Result<()> {
     origins.log_notes();
     match cli.command {
         Command::Demo(args) => demo::run(args),
-        Command::Serve(args) => serve::run(*args),
+        Command::Serve(args) => serve::run(*args, origins),
         Command::Listen(args) => listen::run(*args),
         Command::History(args) => history::run(args),
         Command::Doctor(args) => doctor::run(*args),

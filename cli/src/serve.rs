@@ -1,5 +1,6 @@
 //! `wakeline serve`
 
+use crate::settings::Origins;
 use anyhow::Result;
 use std::io::Write;
 use wakeline_server::config::Options;
@@ -14,7 +15,11 @@ pub struct Args {
     options: Options,
 }
 
-pub fn run(Args { config, options }: Args) -> Result<()> {
+pub fn run(Args { mut config, options }: Args, origins: &Origins) -> Result<()> {
+    // The authority must reach it, so loopback would be of no use.
+    if let Some(url) = config.public_url.as_ref().filter(|_| options.tls.acme && origins.of("listen").is_none()) {
+        config.listen = vec![format!(":{}", url.port())];
+    }
     // Each device is a file descriptor, and the usual soft limit is 1,024.
     if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
         log::warn!("cannot raise the limit on open files: {error}");

@@ -2,6 +2,7 @@
 //! one outside protocol each. The *hub* knows one [`model`] and decides. *Back ends* ([`store`], bus, bridges, relay)
 //! sit behind small traits.
 
+mod acme;
 mod bridges;
 mod bus;
 pub mod config;

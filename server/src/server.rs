@@ -1,6 +1,7 @@
 //! Starting and stopping a server.
 
 use crate::StartError;
+use crate::acme::{Acme, Authority};
 use crate::bridges::Bridges;
 use crate::bus::Bus;
 use crate::bus::nats::Nats;
@@ -10,6 +11,7 @@ use crate::model::NodeId;
 use crate::net::{Listener, Site, tls::Certificates, tls_files::TlsFiles};
 use crate::store::{DataFolder, Store};
 use futures_util::StreamExt;
+use futures_util::future::OptionFuture;
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
@@ -36,7 +38,12 @@ impl Server {
     pub async fn start_with(config: Config, options: Options) -> Result<Self, StartError> {
         let certificates = Arc::<Certificates>::default();
         let files = tls_files(&config, &options, &certificates).map_err(StartError::Setting)?;
-        let tls = files.is_some().then(|| certificates.acceptor()).transpose().map_err(StartError::Setting)?;
+        let authority = options.tls.acme.then(|| Authority::new(&options.tls, config.public_url.as_ref()));
+        let authority = authority.transpose().map_err(StartError::Setting)?;
+        let tls = (files.is_some() || authority.is_some())
+            .then(|| certificates.acceptor())
+            .transpose()
+            .map_err(StartError::Setting)?;
         let scheme = if tls.is_some() { "https" } else { "http" };
         let listeners = bind_all(&config.listen).await?;
         let metrics_listeners = bind_all(config.metrics_listen.as_slice()).await?;
@@ -51,7 +58,8 @@ impl Server {
             Some(_) => None,
             None => Some(DataFolder::create(&config.store.data)?.lock()?),
         };
-        let hub = open_hub(config, options, public_url).await?;
+        let (hub, store) = open_hub(config, options, public_url).await?;
+        let acme = OptionFuture::from(authority.map(|it| Acme::load(it, store, certificates))).await.transpose()?;
         let server = Self {
             hub,
             addresses,
@@ -69,6 +77,9 @@ impl Server {
         }
         if let Some(files) = files {
             hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(files.follow()));
+        }
+        if let Some(acme) = acme {
+            hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(acme.run()));
         }
         hub.tasks.spawn(hub.clone().keep_house());
         Ok(server)
@@ -112,6 +123,7 @@ fn tls_files(config: &Config, options: &Options, certificates: &Arc<Certificates
     const PAIR: &str = "--tls-cert and --tls-key go together, unless the first holds both";
     let load = |paths| TlsFiles::load(paths, options.tls.cert_password.clone(), certificates.clone()).map(Some);
     match (config.tls_cert.clone(), config.tls_key.clone()) {
+        (Some(_), _) if options.tls.acme => Err("--acme and --tls-cert each give a certificate; choose one".into()),
         (Some(chain), Some(key)) => load(vec![chain, key]),
         (Some(both), None) => load(vec![both]).map_err(|problem| format!("{problem}. {PAIR}")),
         (None, Some(_)) => Err(PAIR.into()),
@@ -142,7 +154,7 @@ fn public_url(config: &Config, addresses: &[SocketAddr]) -> Result<PublicUrl, St
     format!("{}://{first}", config.scheme()).parse()
 }
 
-async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Result<Arc<Hub>, StartError> {
+async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Result<(Arc<Hub>, Store), StartError> {
     if !config.bus.is_empty() && config.store.database.is_none() {
         return Err(StartError::Setting("--bus joins servers that share PostgreSQL, so it needs --database".into()));
     }
@@ -154,7 +166,7 @@ async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Re
     }
     .unzip();
     let bus = bus.map(|bus| Box::new(bus) as Box<dyn Bus>);
-    let hub = Arc::new(Hub::open(config, options, public_url, store, bridges, node, bus).await?);
+    let hub = Arc::new(Hub::open(config, options, public_url, store.clone(), bridges, node, bus).await?);
     if let Some(wakes) = wakes {
         let woken = hub.clone();
         let follow = wakes.for_each(move |device| {
@@ -163,5 +175,5 @@ async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Re
         });
         hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(follow));
     }
-    Ok(hub)
+    Ok((hub, store))
 }

@@ -2,6 +2,7 @@
 
 mod support;
 
+mod acme;
 mod bridges;
 mod cluster;
 mod console;

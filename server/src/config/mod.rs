@@ -15,6 +15,7 @@ pub use limits::Limits;
 pub use public_url::PublicUrl;
 pub use quotas::Quotas;
 pub use relay::RelayConfig;
+pub(crate) use tls::LETS_ENCRYPT;
 pub use tls::TlsConfig;
 
 use clap::{Args, Command};

@@ -33,6 +33,10 @@ impl PublicUrl {
         self.text.parse().expect("it was made from a URL")
     }
 
+    pub fn port(&self) -> u16 {
+        self.to_url().port_or_known_default().expect("http and https have one")
+    }
+
     pub(crate) fn is_https(&self) -> bool {
         self.text.starts_with("https:")
     }

@@ -118,8 +118,12 @@ impl Site {
             Ok(stream) => Box::new(stream),
             Err(error) => return log::debug!("TLS with {} failed: {error}", peer.hop.address),
         };
-        let is_http2 = stream.get_ref().1.alpn_protocol() == Some(b"h2");
-        Box::pin(self.serve_http(stream, peer, is_http2)).await;
+        let protocol = stream.get_ref().1.alpn_protocol();
+        // There, the handshake was the whole answer.
+        if protocol != Some(tls::ACME_PROTOCOL) {
+            let is_http2 = protocol == Some(b"h2");
+            Box::pin(self.serve_http(stream, peer, is_http2)).await;
+        }
     }
 
     async fn serve_http(self: &Arc<Self>, stream: impl Stream, peer: Peer, is_http2: bool) {

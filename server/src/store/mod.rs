@@ -1,5 +1,6 @@
 //! Everything that outlives a process. Each method is one transaction, and returns once that is on disk.
 
+mod acme;
 mod apps;
 mod broadcasts;
 mod campaign_claims;
@@ -27,6 +28,7 @@ mod tally;
 mod transfer;
 mod upa;
 
+pub(crate) use acme::{AcmeField, AcmeRecord};
 pub use campaigns::CampaignRefusal;
 pub use devices::{Connected, HttpDevice};
 pub use error::{Result, StoreError};

@@ -7,7 +7,7 @@ use super::{Result, Store, StoreError};
 use tokio::runtime::Handle;
 
 /// Parents come before their children.
-const TABLES: [&str; 26] = [
+const TABLES: [&str; 27] = [
     "apps",
     "access_tokens",
     "devices",
@@ -34,6 +34,7 @@ const TABLES: [&str; 26] = [
     "key_secrets",
     "invitations",
     "public_urls",
+    "acme",
 ];
 /// Tables that hold only what a running server needs for the moment.
 const PASSING_TABLES: [&str; 6] =
@@ -59,7 +60,7 @@ impl Store {
                 return Err(StoreError::Unusable("the PostgreSQL database already holds devices, apps or keys".into()));
             }
             // A server may have been started on it once, to try it.
-            sql.script("DELETE FROM public_urls")?;
+            sql.script("DELETE FROM public_urls; DELETE FROM acme")?;
             let copy = |table| Ok((table, copy_table(sql, &source, table, &runtime)?));
             let copied = TABLES.into_iter().map(copy).collect::<Result<_>>()?;
             for (table, last) in &counters {
