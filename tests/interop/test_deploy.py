@@ -7,25 +7,10 @@ import tomllib
 
 import pytest
 import requests
-from processes import PATIENCE, ROOT, WAKELINE, eventually, free_port, program
-
-DEPLOY = ROOT / "deploy"
-NGINX = """
-daemon off; master_process off; pid nginx.pid; events {}
-http {
-    access_log access.log; client_body_temp_path .; proxy_temp_path .;
-    fastcgi_temp_path .; uwsgi_temp_path .; scgi_temp_path .;
-    include site.conf;
-}"""
-
-
-def adapt(name, changes):
-    """The file with its addresses and paths moved to this test's."""
-    text = (DEPLOY / name).read_text()
-    for old, new in changes.items():
-        assert old in text, f"{name} no longer has {old}"
-        text = text.replace(old, str(new))
-    return text
+import zxingcpp
+from PIL import Image
+from processes import PATIENCE, WAKELINE, eventually, free_port, program
+from proxies import DEPLOY, adapt, apache, caddy, haproxy, nginx
 
 
 def is_listening(port):
@@ -33,9 +18,9 @@ def is_listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
-@pytest.fixture
-def proxied(serve, tmp_path):
-    """The example settings behind the example nginx site. Gives the public URL and the certificate."""
+@pytest.fixture(params=[nginx, caddy, haproxy, apache])
+def proxied(request, serve, tmp_path):
+    """The example settings behind an example proxy. Gives the public URL, the certificate and the server."""
     port, certificate = free_port(), tmp_path / "fullchain.pem"
     make = "req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout privkey.pem -out fullchain.pem".split()
     extensions = ["-addext", "subjectAltName=IP:127.0.0.1", "-addext", "basicConstraints=CA:false"]
@@ -43,24 +28,18 @@ def proxied(serve, tmp_path):
     settings = tmp_path / "wakeline.toml"
     settings.write_text(adapt("wakeline.toml", {"https://example.org": f"https://127.0.0.1:{port}"}))
     server = serve("--config", settings, "--rate-burst", "3", "--new-device-rate", "1")
-    changes = {
-        "listen 443": f"listen 127.0.0.1:{port}",
-        "listen [::]:443": "# listen",
-        "/etc/letsencrypt/live/example.org": tmp_path,
-        "server 127.0.0.1:8080": f"server {server.url.removeprefix('http://')}",
-    }
-    (tmp_path / "site.conf").write_text(adapt("nginx.conf", changes))
-    (tmp_path / "nginx.conf").write_text(NGINX)
-    with subprocess.Popen([program("nginx"), "-e", "stderr", "-c", "nginx.conf", "-p", tmp_path]) as nginx:
+    command = request.param(tmp_path, f"127.0.0.1:{port}", server.url.removeprefix("http://"))
+    with subprocess.Popen(command, cwd=tmp_path, env={"HOME": str(tmp_path)}) as proxy:
         try:
-            eventually("nginx listens", lambda: is_listening(port))
-            yield tomllib.loads(settings.read_text())["public_url"], str(certificate)
+            eventually("the proxy listens", lambda: proxy.poll() is not None or is_listening(port))
+            assert proxy.poll() is None, "the proxy did not start"
+            yield tomllib.loads(settings.read_text())["public_url"], str(certificate), server
         finally:
-            nginx.kill()
+            proxy.kill()
 
 
-def test_a_push_passes_through_nginx_under_a_sub_path(proxied, listen, tmp_path):
-    url, certificate = proxied
+def test_a_push_passes_through_the_proxy_under_a_sub_path(proxied, listen, tmp_path):
+    url, certificate, _ = proxied
     device = listen(url, "--ca", certificate)
     endpoint = device.next("endpoint")["endpoint"]
     assert re.fullmatch(r"https://[\d.:]+/push/wpush/v1/[\w-]+", endpoint)
@@ -70,15 +49,24 @@ def test_a_push_passes_through_nginx_under_a_sub_path(proxied, listen, tmp_path)
     gateway = requests.get(url.replace("/push", "/_matrix/push/v1/notify"), verify=certificate)
     assert gateway.json() == {"unifiedpush": {"gateway": "matrix"}}
     subprocess.run([WAKELINE, "doctor", url, "--ca", certificate], check=True, env={}, timeout=PATIENCE)
-    assert "wpush" not in (tmp_path / "access.log").read_text()
+    assert not [log for log in tmp_path.glob("*.log") if "wpush" in log.read_text()]
 
 
-def test_rates_apply_behind_nginx_whatever_address_a_client_claims(proxied):
-    url, certificate = proxied
+def test_rates_apply_behind_the_proxy_whatever_address_a_client_claims(proxied):
+    url, certificate, _ = proxied
     register = f"{url}/v1/webpush/app/registration"
-    claims = [{"x-forwarded-for": f"127.0.1.{number}"} for number in range(1, 10)]
-    statuses = [requests.post(register, headers=claim, verify=certificate).status_code for claim in claims]
-    assert statuses[:3] == [200] * 3 and 429 in statuses
+    # From another address than the proxy's own, which is believed.
+    curl = [program("curl"), "-s", "--noproxy", "*", "--interface", "127.0.0.9", "--cacert", certificate, "-d", ""]
+    claims = [["-H", f"X-Forwarded-For: 127.0.1.{number}", "-w", " %{http_code}"] for number in range(1, 10)]
+    statuses = [subprocess.check_output([*curl, *claim, register], text=True)[-3:] for claim in claims]
+    assert statuses[:3] == ["200"] * 3 and "429" in statuses
+
+
+def test_doctor_says_that_the_server_behind_the_proxy_is_down(proxied):
+    url, certificate, server = proxied
+    server.kill()
+    result = subprocess.run([WAKELINE, "doctor", url, "--ca", certificate], env={}, text=True, capture_output=True)
+    assert re.search("HTTP 50[23]: the server is overloaded or down", result.stderr), result.stderr
 
 
 def test_every_setting_that_the_example_suggests_exists(tmp_path, closed_port):
@@ -100,3 +88,12 @@ def test_systemd_accepts_the_unit_and_rates_it_safe(tmp_path):
     verified = subprocess.run([analyze, "verify", "--recursive-errors=no", unit], capture_output=True, text=True)
     assert (verified.returncode, verified.stderr) == (0, "")
     subprocess.run([analyze, "security", "--offline=true", "--threshold=20", "--no-pager", unit], check=True)
+
+
+def test_the_qr_code_in_the_terminal_holds_the_invitation(server):
+    printed = server.command("key", "add", "phone").splitlines()
+    drawn = [line for line in printed if line and set(line) <= set(" ▀▄█")]
+    rows = [[0 if cell in dark else 255 for cell in line] for line in drawn for dark in ("▀█", "▄█")]
+    picture = Image.frombytes("L", (len(rows[0]), len(rows)), bytes(sum(rows, [])))
+    codes = zxingcpp.read_barcodes(picture.resize((picture.width * 4, picture.height * 4), Image.Resampling.NEAREST))
+    assert [code.text for code in codes] == [printed[-1].split()[1]]
