@@ -44,9 +44,72 @@ jobs:
           path: build/release
           if-no-files-found: error
 
+  server:
+    name: Build the server for ${{ matrix.cpu }}
+    runs-on: ${{ matrix.runner }}
+    timeout-minutes: 60
+    strategy:
+      matrix:
+        include:
+          - { cpu: x86_64, runner: ubuntu-24.04 }
+          - { cpu: aarch64, runner: ubuntu-24.04-arm }
+    env:
+      TARGET: ${{ matrix.cpu }}-unknown-linux-musl
+      CPU: ${{ matrix.cpu }}
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - name: Build the static binary
+        run: |
+          sudo apt-get update && sudo apt-get install -y musl-tools
+          rustup target add "$TARGET"
+          CC=musl-gcc cargo build --release --locked --target "$TARGET"
+          install -D "target/$TARGET/release/wakeline" "build/release/wakeline-${GITHUB_REF_NAME#v}-linux-$CPU"
+          file build/release/wakeline-* | grep -E 'static(ally|-pie) linked'
+          build/release/wakeline-* demo --once
+      - run: deploy/debian/build "target/$TARGET/release/wakeline" build/release
+      - name: Build the image, as a file for docker load
+        run: |
+          docker build -f deploy/Dockerfile -t "wakeline:${GITHUB_REF_NAME#v}" .
+          docker run --rm "wakeline:${GITHUB_REF_NAME#v}" demo --once
+          docker save "wakeline:${GITHUB_REF_NAME#v}" | gzip > "build/release/wakeline-${GITHUB_REF_NAME#v}-image-$CPU.tar.gz"
+      - uses: actions/upload-artifact@v4
+        with:
+          name: release-server-${{ matrix.cpu }}
+          path: build/release
+          if-no-files-found: error
+
+  registry:
+    name: Push the image to the registry that the variable IMAGE names
+    if: vars.IMAGE != ''
+    needs: [publish]
+    runs-on: ubuntu-24.04
+    timeout-minutes: 20
+    permissions:
+      packages: write
+    steps:
+      - uses: actions/download-artifact@v4
+        with:
+          pattern: release-server-*
+          merge-multiple: true
+      - env:
+          IMAGE: ${{ vars.IMAGE }}
+          REGISTRY_USER: ${{ vars.REGISTRY_USER || github.actor }}
+          REGISTRY_PASSWORD: ${{ secrets.REGISTRY_PASSWORD || github.token }}
+        run: |
+          version=${GITHUB_REF_NAME#v}
+          docker login "${IMAGE%%/*}" --username "$REGISTRY_USER" --password-stdin <<< "$REGISTRY_PASSWORD"
+          for cpu in x86_64 aarch64; do
+            docker load --input "wakeline-$version-image-$cpu.tar.gz"
+            docker tag "wakeline:$version" "$IMAGE:$version-$cpu"
+            docker push "$IMAGE:$version-$cpu"
+          done
+          docker buildx imagetools create --tag "$IMAGE:$version" --tag "$IMAGE:latest" "$IMAGE:$version"-{x86_64,aarch64}
+
   publish:
     name: Publish every release-* artifact, with checksums
-    needs: [apks]
+    needs: [apks, server]
     runs-on: ubuntu-24.04
     timeout-minutes: 10
     permissions:

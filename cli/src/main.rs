@@ -8,6 +8,7 @@ mod history;
 mod key;
 mod listen;
 mod logging;
+mod manual;
 mod qr;
 mod serve;
 mod settings;
@@ -58,6 +59,10 @@ enum Command {
     Migrate(data::Migrate),
     /// Set, remove or list the broadcasts that devices can follow
     Broadcast(data::Broadcast),
+    /// Write the man pages
+    Man(manual::Man),
+    /// Print the completion script for a shell
+    Completions(manual::Completions),
 }
 
 fn main() -> ExitCode {
@@ -87,6 +92,8 @@ fn run(cli: Cli, origins: &Origins) -> anyhow::Result<()> {
         Command::Backup(args) => data::backup(args),
         Command::Migrate(args) => block_on(data::migrate(args)),
         Command::Broadcast(args) => block_on(data::broadcast(args)),
+        Command::Man(args) => manual::man(args, settings::command::<Cli>()),
+        Command::Completions(args) => manual::completions(args, settings::command::<Cli>()),
     }
 }
 

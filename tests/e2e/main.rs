@@ -15,6 +15,7 @@ mod listening;
 mod matrix;
 mod moving;
 mod operations;
+mod package;
 mod promise;
 #[cfg(target_os = "linux")]
 mod quotas;

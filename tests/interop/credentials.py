@@ -1,6 +1,7 @@
 """A server for schemathesis, and the real credentials and ids that take its requests past the door."""
 
 import itertools
+import json
 import re
 import time
 from copy import deepcopy
@@ -138,6 +139,9 @@ class Credentials:
         is_destructive = case.method == "POST" and action in ("remove", "rotate")
         app = self.server.add_app(f"spare{next(self.spares)}") if is_destructive else self.app
         case.path_parameters = {"app": app["app_id"]} if "{app}" in case.path else {}
+        if "{key}" in case.path:
+            self.server.command("key", "add", f"spare{next(self.spares)}")
+            case.path_parameters["key"] = json.loads(self.server.command("key", "list", "--json"))[-1]["id"]
         if "{id}" in case.path:
             case.path_parameters["id"] = BusinessLine(self.server.url, app).push(message())
         if action == "remove":

@@ -138,6 +138,7 @@ def test_a_scanner_reads_the_qr_code_in_the_dark_theme(server, log_in):
 def test_every_page_fits_a_phone_and_labels_its_controls(server, log_in, locale):
     line = BusinessLine(server.url, server.add_app("w" * 100))
     line.push(message("w" * 4000, audience={"user_id": ["w" * 128]}))
+    server.command("key", "add", "w" * 100)
     page = log_in(locale=locale, **PHONE)
     waiting, seen = [page.url], {page.url}
     while waiting:
@@ -149,4 +150,4 @@ def test_every_page_fits_a_phone_and_labels_its_controls(server, log_in, locale)
         links = set(page.locator("a[href^='/']").evaluate_all("all => all.map(it => it.href)"))
         waiting += links - seen
         seen |= links
-    assert len(seen) == 16
+    assert len(seen) == 22
