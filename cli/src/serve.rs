@@ -3,8 +3,11 @@
 use crate::settings::Origins;
 use anyhow::Result;
 use std::io::Write;
+use std::time::Duration;
 use wakeline_server::config::Options;
 use wakeline_server::{Config, Server};
+
+const LAST_MOMENT: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -24,9 +27,14 @@ pub fn run(Args { mut config, options }: Args, origins: &Origins) -> Result<()> 
     if let Err(error) = rlimit::increase_nofile_limit(u64::MAX) {
         log::warn!("cannot raise the limit on open files: {error}");
     }
-    tokio::runtime::Runtime::new()?.block_on(async {
-        let stop = stop_signal()?;
-        let server = Server::start_with(config, options).await?;
+    let runtime = tokio::runtime::Runtime::new()?;
+    let outcome = runtime.block_on(async {
+        let mut stop = std::pin::pin!(stop_signal()?);
+        // A migration has no deadline.
+        let server = tokio::select! {
+            server = Server::start_with(config, options) => server?,
+            () = &mut stop => return Ok(()),
+        };
         let mut out = std::io::stdout();
         let addresses = server.listening().iter().map(|address| format!("listening on {address}\n"));
         let metrics = server.metrics_address().map(|address| format!("metrics on http://{address}/metrics\n"));
@@ -37,7 +45,10 @@ pub fn run(Args { mut config, options }: Args, origins: &Origins) -> Result<()> 
         log::info!("draining");
         server.drain().await;
         Ok(())
-    })
+    });
+    // Dropping it would wait for a name lookup that hangs.
+    runtime.shutdown_timeout(LAST_MOMENT);
+    outcome
 }
 
 /// Listens from the moment of the call, so that a signal during start-up is not fatal.

@@ -159,7 +159,7 @@ async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Re
         return Err(StartError::Setting("--bus joins servers that share PostgreSQL, so it needs --database".into()));
     }
     let bridges = Bridges::load(&config.bridges).map_err(StartError::Setting)?;
-    let (store, node): (_, NodeId) = (Store::open(&config.store).await?, rand::random());
+    let (store, node): (_, NodeId) = (Store::open(&config.store).await?.with_deadlines(), rand::random());
     let (bus, wakes) = match config.bus.as_slice() {
         [] => None,
         urls => Some(Nats::connect(urls, config.bus_ca.as_deref(), node).await.map_err(StartError::Setting)?),

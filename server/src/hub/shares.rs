@@ -98,8 +98,8 @@ fn limit_on_open_files() -> usize {
 impl Hub {
     fn files_for_clients(&self) -> usize {
         let (limit, store) = (limit_on_open_files(), &self.config.store);
-        // Each connection to PostgreSQL has a socket and an event loop.
-        let database = if store.database.is_some() { 4 * usize::from(store.database_connections) } else { 0 };
+        // Giving up a connection to PostgreSQL takes a second one, to cancel its work.
+        let database = if store.database.is_some() { 2 * usize::from(store.database_connections) } else { 0 };
         limit.saturating_sub(OWN_FILES + database).max(limit / 4)
     }
 

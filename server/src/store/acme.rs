@@ -35,7 +35,7 @@ impl AcmeRecord {
     pub async fn read(&self) -> Result<AcmeState> {
         const READ: &str = "SELECT account, certificate, challenge FROM acme WHERE name = ?1 AND directory = ?2";
         let (name, directory) = self.key.clone();
-        let row = self.store.run(move |sql| sql.first(READ, &[&name, &directory])).await?;
+        let row = self.store.run(async move |sql| sql.first(READ, &[&name, &directory]).await).await?;
         Ok(row
             .map(|(account, certificate, challenge)| AcmeState { account, certificate, challenge })
             .unwrap_or_default())
@@ -47,20 +47,21 @@ impl AcmeRecord {
             INSERT INTO acme (name, directory, paused_until) VALUES (?1, ?2, ?4) ON CONFLICT (name, directory)
             DO UPDATE SET paused_until = ?4 WHERE acme.paused_until <= ?3 AND COALESCE(acme.certificate, '') = ?5";
         let ((name, directory), seen) = (self.key.clone(), seen.unwrap_or_default());
-        Ok(self.store.run(move |sql| sql.execute(TAKE, &[&name, &directory, &now, &until, &seen])).await? == 1)
+        Ok(self.store.run(async move |sql| sql.execute(TAKE, &[&name, &directory, &now, &until, &seen]).await).await?
+            == 1)
     }
 
     pub async fn end_turn(&self, paused_until: Millis) -> Result<()> {
         const END: &str = "UPDATE acme SET challenge = NULL, paused_until = ?3 WHERE name = ?1 AND directory = ?2";
         let (name, directory) = self.key.clone();
-        self.store.run(move |sql| sql.execute(END, &[&name, &directory, &paused_until]).map(drop)).await
+        self.store.run(async move |sql| sql.execute(END, &[&name, &directory, &paused_until]).await.map(drop)).await
     }
 
     pub async fn shorten_pause(&self, until: Millis) -> Result<()> {
         const SHORTEN: &str =
             "UPDATE acme SET paused_until = ?3 WHERE name = ?1 AND directory = ?2 AND paused_until > ?3";
         let (name, directory) = self.key.clone();
-        self.store.run(move |sql| sql.execute(SHORTEN, &[&name, &directory, &until]).map(drop)).await
+        self.store.run(async move |sql| sql.execute(SHORTEN, &[&name, &directory, &until]).await.map(drop)).await
     }
 
     pub async fn set(&self, field: AcmeField, value: Option<String>) -> Result<()> {
@@ -71,6 +72,6 @@ impl AcmeRecord {
         };
         let set = format!("UPDATE acme SET {column} = ?3 WHERE name = ?1 AND directory = ?2");
         let (name, directory) = self.key.clone();
-        self.store.run(move |sql| sql.execute(&set, &[&name, &directory, &value]).map(drop)).await
+        self.store.run(async move |sql| sql.execute(&set, &[&name, &directory, &value]).await.map(drop)).await
     }
 }

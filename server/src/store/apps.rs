@@ -3,7 +3,7 @@
 use super::engine::Sql;
 use super::engine::values::{Cells, FromRow};
 use super::sweep::{ROWS_PER_STEP, remove_sends};
-use super::{Result, STEP_PAUSE, Store, StoreError};
+use super::{Result, STEP_PAUSE, Store};
 use crate::model::relay::SigningKey;
 use crate::model::*;
 use wakeline_protocol::Secret;
@@ -36,7 +36,7 @@ impl FromRow for App {
 impl Store {
     /// None if the name is taken. The returned `app_secret` cannot be read again.
     pub async fn add_app(&self, app: NewApp, now: Millis) -> Result<Option<(App, AppSecrets)>> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let secrets = AppSecrets::random();
             let added = sql.first(
                 &format!(
@@ -58,7 +58,7 @@ impl Store {
                     &app.relay,
                     &app.relay.then(|| SigningKey::generate().0),
                 ],
-            )?;
+            ).await?;
             Ok(added.map(|app| (app, secrets)))
         })
         .await
@@ -66,13 +66,17 @@ impl Store {
 
     /// Replaces the app's secrets and revokes its access tokens.
     pub async fn rotate_app(&self, app: AppId) -> Result<Option<(App, AppSecrets)>> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let secrets = AppSecrets::random();
-            let rotated = sql.first(
-                &format!("UPDATE apps SET app_secret_digest = ?2, secret_key = ?3 WHERE id = ?1 RETURNING {COLUMNS}"),
-                &[&app, &digest(secrets.app_secret.expose()), &secrets.secret_key.expose()],
-            )?;
-            sql.execute("DELETE FROM access_tokens WHERE app_id = ?1", &[&app])?;
+            let rotated = sql
+                .first(
+                    &format!(
+                        "UPDATE apps SET app_secret_digest = ?2, secret_key = ?3 WHERE id = ?1 RETURNING {COLUMNS}"
+                    ),
+                    &[&app, &digest(secrets.app_secret.expose()), &secrets.secret_key.expose()],
+                )
+                .await?;
+            sql.execute("DELETE FROM access_tokens WHERE app_id = ?1", &[&app]).await?;
             Ok(rotated.map(|app| (app, secrets)))
         })
         .await
@@ -85,28 +89,29 @@ impl Store {
             "DELETE FROM subscriptions WHERE id IN (SELECT id FROM subscriptions WHERE app_id = ?1 LIMIT ?2)";
         const TAGS: &str = "DELETE FROM tags WHERE (app_id, user_id, tag) IN
                               (SELECT app_id, user_id, tag FROM tags WHERE app_id = ?1 LIMIT ?2)";
-        let step = move |sql: &mut dyn Sql| {
-            let mut remove = |statement| Ok::<_, StoreError>(sql.execute(statement, &[&app, &ROWS_PER_STEP])? > 0);
-            if remove(SUBSCRIPTIONS)? || remove(TAGS)? {
-                return Ok(true);
+        let step = async move |sql: Sql<'_>| {
+            for statement in [SUBSCRIPTIONS, TAGS] {
+                if sql.execute(statement, &[&app, &ROWS_PER_STEP]).await? > 0 {
+                    return Ok(true);
+                }
             }
-            let sends = sql.all("SELECT id FROM sends WHERE app_id = ?1 LIMIT ?2", &[&app, &ROWS_PER_STEP])?;
-            remove_sends(sql, &sends).map(|_| !sends.is_empty())
+            let sends = sql.all("SELECT id FROM sends WHERE app_id = ?1 LIMIT ?2", &[&app, &ROWS_PER_STEP]).await?;
+            remove_sends(sql, &sends).await.map(|_| !sends.is_empty())
         };
         while self.run(step).await? {
             tokio::time::sleep(STEP_PAUSE).await;
         }
-        self.run(move |sql| sql.execute("DELETE FROM apps WHERE id = ?1", &[&app]).map(drop)).await
+        self.run(async move |sql| sql.execute("DELETE FROM apps WHERE id = ?1", &[&app]).await.map(drop)).await
     }
 
     pub async fn apps(&self) -> Result<Vec<App>> {
-        self.run(|sql| sql.all(&format!("SELECT {COLUMNS} FROM apps ORDER BY id"), &[])).await
+        self.run(async |sql| sql.all(&format!("SELECT {COLUMNS} FROM apps ORDER BY id"), &[]).await).await
     }
 
     /// Oldest first, starting at the id `from`.
     pub(crate) async fn apps_from(&self, from: AppId, most: i64) -> Result<Vec<App>> {
         let list = format!("SELECT {COLUMNS} FROM apps WHERE id >= ?1 ORDER BY id LIMIT ?2");
-        self.run(move |sql| sql.all(&list, &[&from, &most])).await
+        self.run(async move |sql| sql.all(&list, &[&from, &most]).await).await
     }
 
     pub async fn app_by_public_id(&self, public_id: &str) -> Result<Option<App>> {
@@ -123,24 +128,25 @@ impl Store {
             return Ok(None);
         }
         let text = text.to_owned();
-        self.run(move |sql| sql.first(&format!("SELECT {COLUMNS} FROM apps WHERE {condition}"), &[&text])).await
+        self.run(async move |sql| sql.first(&format!("SELECT {COLUMNS} FROM apps WHERE {condition}"), &[&text]).await)
+            .await
     }
 
     /// None if the app's secret has been rotated since `app` was read.
     pub async fn issue_access_token(&self, app: &App, expires_at: Millis) -> Result<Option<Secret>> {
         let (app, secret_digest) = (app.id, app.app_secret_digest.clone());
-        self.run(move |sql| {
+        self.run(async move |sql| {
             const CURRENT: &str = "SELECT id FROM apps WHERE id = ?1 AND app_secret_digest = ?2 FOR NO KEY UPDATE";
-            if sql.first::<AppId>(CURRENT, &[&app, &secret_digest])?.is_none() {
+            if sql.first::<AppId>(CURRENT, &[&app, &secret_digest]).await?.is_none() {
                 return Ok(None);
             }
             sql.execute(
                 "DELETE FROM access_tokens WHERE digest IN
                    (SELECT digest FROM access_tokens WHERE app_id = ?1 ORDER BY expires_at DESC LIMIT ?2 OFFSET ?2 - 1)",
                 &[&app, &MAX_ACCESS_TOKENS_PER_APP],
-            )?;
+            ).await?;
             let token = random_hex::<32>();
-            sql.execute("INSERT INTO access_tokens VALUES (?1, ?2, ?3)", &[&digest(&token), &app, &expires_at])?;
+            sql.execute("INSERT INTO access_tokens VALUES (?1, ?2, ?3)", &[&digest(&token), &app, &expires_at]).await?;
             Ok(Some(token.into()))
         })
         .await
@@ -149,6 +155,6 @@ impl Store {
     pub async fn app_of_access_token(&self, token: &str, now: Millis) -> Result<Option<AppId>> {
         const FIND: &str = "SELECT app_id FROM access_tokens WHERE digest = ?1 AND expires_at > ?2";
         let digest = digest(token);
-        self.run(move |sql| sql.first(FIND, &[&digest, &now])).await
+        self.run(async move |sql| sql.first(FIND, &[&digest, &now]).await).await
     }
 }

@@ -43,14 +43,14 @@ impl Store {
         now: Millis,
     ) -> Result<Option<Campaign>> {
         let name = format!("fetch:{device_id}");
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let mut tally = Tally::default();
-            for candidate in candidates(sql, app, None, &name, &receiver, now)? {
-                if claim(sql, &candidate, &name, &mut tally)? {
+            for candidate in candidates(sql, app, None, &name, &receiver, now).await? {
+                if claim(sql, &candidate, &name, &mut tally).await? {
                     tally.add(candidate.id, Stage::SentOnline, 1);
                     tally.add(candidate.id, Stage::Received, 1);
-                    tally.write(sql)?;
-                    return read_campaign(sql, app, candidate.id);
+                    tally.write(sql).await?;
+                    return read_campaign(sql, app, candidate.id).await;
                 }
             }
             Ok(None)
@@ -67,25 +67,25 @@ impl Store {
     ) -> Result<Vec<Wake>> {
         // Locks go to devices, then campaigns, then counts, each in order, so that two nodes cannot deadlock.
         devices.sort_unstable();
-        self.run(move |sql| enqueue_campaigns(sql, &devices, only, now)).await
+        self.run(async move |sql| enqueue_campaigns(sql, &devices, only, now).await).await
     }
 
     /// The devices of the users that a campaign names, or None if it names none.
     pub async fn devices_named_by(&self, campaign: SendId) -> Result<Option<Vec<DeviceId>>> {
-        self.run(move |sql| {
-            let app =
-                sql.first::<AppId>("SELECT app_id FROM campaigns WHERE id = ?1 AND needs_user = 1", &[&campaign])?;
+        self.run(async move |sql| {
+            const APP: &str = "SELECT app_id FROM campaigns WHERE id = ?1 AND needs_user = 1";
             const NAMED: &str = "SELECT device_id FROM subscriptions WHERE app_id = ?1 AND user_id IN
                                    (SELECT name FROM campaign_targets WHERE campaign_id = ?2 AND kind = 'user_id')";
-            app.map(|app| sql.all(NAMED, &[&app, &campaign])).transpose()
+            let Some(app) = sql.first::<AppId>(APP, &[&campaign]).await? else { return Ok(None) };
+            sql.all(NAMED, &[&app, &campaign]).await.map(Some)
         })
         .await
     }
 }
 
 /// `devices` must be in order.
-pub(super) fn enqueue_campaigns(
-    sql: &mut dyn Sql,
+pub(super) async fn enqueue_campaigns(
+    sql: Sql<'_>,
     devices: &[DeviceId],
     only: Option<SendId>,
     now: Millis,
@@ -94,9 +94,10 @@ pub(super) fn enqueue_campaigns(
         "SELECT id, app_id, user_id FROM subscriptions WHERE device_id = ?1 AND app_id IS NOT NULL";
     let mut due = Vec::new();
     for device in devices {
-        let Some(locked) = LockedDevice::lock(sql, *device)? else { continue };
-        for (subscription, app, user_id) in sql.all::<(i64, _, _)>(REGISTRATIONS, &[device])? {
-            let waiting = candidates(sql, app, only, &connected_receiver(*device), &Receiver::connected(user_id), now)?;
+        let Some(locked) = LockedDevice::lock(sql, *device).await? else { continue };
+        for (subscription, app, user_id) in sql.all::<(i64, _, _)>(REGISTRATIONS, &[device]).await? {
+            let waiting =
+                candidates(sql, app, only, &connected_receiver(*device), &Receiver::connected(user_id), now).await?;
             due.extend(waiting.into_iter().map(|campaign| (campaign, locked, subscription)));
         }
     }
@@ -104,20 +105,20 @@ pub(super) fn enqueue_campaigns(
     let (mut wakes, mut tally) = (Vec::new(), Tally::default());
     for (campaign, locked, subscription) in due {
         let device = locked.connection.device;
-        if claim(sql, &campaign, &connected_receiver(device), &mut tally)? {
+        if claim(sql, &campaign, &connected_receiver(device), &mut tally).await? {
             // The cap on live campaigns bounds these, so the backlog's cap need not.
-            reserve_backlog(sql, device, subscription, i64::MAX, now)?;
+            reserve_backlog(sql, device, subscription, i64::MAX, now).await?;
             let ttl_secs = u32::try_from((campaign.expires_at - now) / SECOND).unwrap_or(u32::MAX);
             let message = message_of_send(ttl_secs.max(1), now);
-            wakes.push(insert_message(sql, &locked, subscription, &message, Some(campaign.id), now)?);
+            wakes.push(insert_message(sql, &locked, subscription, &message, Some(campaign.id), now).await?);
         }
     }
-    tally.write(sql).map(|()| wakes)
+    tally.write(sql).await.map(|()| wakes)
 }
 
 /// Oldest first.
-fn candidates(
-    sql: &mut dyn Sql,
+async fn candidates(
+    sql: Sql<'_>,
     app: AppId,
     only: Option<SendId>,
     name: &str,
@@ -125,8 +126,10 @@ fn candidates(
     now: Millis,
 ) -> Result<Vec<Candidate>> {
     let rows: Vec<(_, Json<Vec<String>>, Json<_>)> = match only {
-        Some(id) => sql.all(&format!("{CANDIDATES} AND c.id = ?5"), &[&app, &now, &name, &receiver.user_id, &id])?,
-        None => sql.all(CANDIDATES, &[&app, &now, &name, &receiver.user_id])?,
+        Some(id) => {
+            sql.all(&format!("{CANDIDATES} AND c.id = ?5"), &[&app, &now, &name, &receiver.user_id, &id]).await?
+        }
+        None => sql.all(CANDIDATES, &[&app, &now, &name, &receiver.user_id]).await?,
     };
     let matching = rows.into_iter().filter(|(_, platforms, extras)| receiver.matches(&platforms.0, &extras.0));
     let mut found: Vec<_> =
@@ -137,15 +140,16 @@ fn candidates(
 }
 
 /// The update locks the campaign's row, so the checks hold against other nodes and against an edit made meanwhile.
-fn claim(sql: &mut dyn Sql, campaign: &Candidate, name: &str, tally: &mut Tally) -> Result<bool> {
+async fn claim(sql: Sql<'_>, campaign: &Candidate, name: &str, tally: &mut Tally) -> Result<bool> {
     const TAKE_PLACE: &str = "
         UPDATE campaigns SET receivers = receivers + 1
         WHERE id = ?1 AND revision = ?2 AND expires_at > 0 AND (receiver_cap IS NULL OR receivers < receiver_cap)";
-    if sql.execute(TAKE_PLACE, &[&campaign.id, &campaign.revision])? == 0 {
+    if sql.execute(TAKE_PLACE, &[&campaign.id, &campaign.revision]).await? == 0 {
         return Ok(false);
     }
-    if sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0) ON CONFLICT DO NOTHING", &[&campaign.id, &name])? == 0 {
-        sql.execute(RETURN_PLACE, &[&campaign.id])?;
+    if sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0) ON CONFLICT DO NOTHING", &[&campaign.id, &name]).await? == 0
+    {
+        sql.execute(RETURN_PLACE, &[&campaign.id]).await?;
         return Ok(false);
     }
     tally.add(campaign.id, Stage::Accepted, 1);
@@ -154,14 +158,14 @@ fn claim(sql: &mut dyn Sql, campaign: &Candidate, name: &str, tally: &mut Tally)
 }
 
 /// Undoes the claims whose message has not been sent, so that an edited campaign chooses its devices anew.
-pub(super) fn take_back_unsent(sql: &mut dyn Sql, campaign: SendId, tally: &mut Tally) -> Result<()> {
+pub(super) async fn take_back_unsent(sql: Sql<'_>, campaign: SendId, tally: &mut Tally) -> Result<()> {
     const UNSENT: &str = "DELETE FROM receipts WHERE send_id = ?1 AND receiver = ?2 AND stages = 0";
     for (id, device) in
-        sql.all::<(MessageId, _)>("SELECT id, device_id FROM messages WHERE send_id = ?1", &[&campaign])?
+        sql.all::<(MessageId, _)>("SELECT id, device_id FROM messages WHERE send_id = ?1", &[&campaign]).await?
     {
-        if sql.execute(UNSENT, &[&campaign, &connected_receiver(device)])? == 1 {
-            remove_messages(sql, "id = ?1", &[&id])?;
-            sql.execute(RETURN_PLACE, &[&campaign])?;
+        if sql.execute(UNSENT, &[&campaign, &connected_receiver(device)]).await? == 1 {
+            remove_messages(sql, "id = ?1", &[&id]).await?;
+            sql.execute(RETURN_PLACE, &[&campaign]).await?;
             tally.add(campaign, Stage::Accepted, -1);
             tally.add(campaign, Stage::Valid, -1);
         }

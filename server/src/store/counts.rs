@@ -4,6 +4,7 @@ use super::engine::values::Json;
 use super::tally::Tally;
 use super::{Result, Store};
 use crate::model::*;
+use futures_util::future::try_join_all;
 use wakeline_protocol::{ChannelId, UpaMessage};
 
 /// The standard's "one month" and "three months".
@@ -14,29 +15,31 @@ const USERS_PER_STEP: i64 = 1000;
 impl Store {
     /// Counts "shown" or "clicked", if the device has this channel and was a recipient.
     pub async fn report(&self, device: DeviceId, channel: ChannelId, send: SendId, stage: Stage) -> Result<()> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             const OWNED: &str = "SELECT p.id FROM subscriptions s JOIN sends p ON p.app_id = s.app_id
                                  WHERE s.device_id = ?1 AND s.channel = ?2 AND p.id = ?3";
             let mut tally = Tally::default();
-            if let Some(send) = sql.first(OWNED, &[&device, &channel, &send])? {
-                tally.mark(sql, send, device, stage)?;
+            if let Some(send) = sql.first(OWNED, &[&device, &channel, &send]).await? {
+                tally.mark(sql, send, device, stage).await?;
             }
-            tally.write(sql)
+            tally.write(sql).await
         })
         .await
     }
 
     /// An app's sends and campaigns, newest first, starting at the id `from`.
     pub async fn sends(&self, app: AppId, from: SendId, most: i64) -> Result<Vec<SendSummary>> {
-        self.run(move |sql| {
-            let rows: Vec<(SendId, bool, Millis, Millis, Json<UpaMessage>)> = sql.all(
-                "SELECT p.id, c.id IS NOT NULL, p.created_at, p.expires_at, p.payload
+        self.run(async move |sql| {
+            let rows: Vec<(SendId, bool, Millis, Millis, Json<UpaMessage>)> = sql
+                .all(
+                    "SELECT p.id, c.id IS NOT NULL, p.created_at, p.expires_at, p.payload
                  FROM sends p LEFT JOIN campaigns c ON c.id = p.id
                  WHERE p.app_id = ?1 AND p.id <= ?2 ORDER BY p.id DESC LIMIT ?3",
-                &[&app, &from, &most],
-            )?;
-            let summarize = |(id, is_campaign, created_at, expires_at, Json(message))| {
-                let totals = sql.all("SELECT stage, total FROM send_counts WHERE send_id = ?1", &[&id])?;
+                    &[&app, &from, &most],
+                )
+                .await?;
+            let summarize = async |(id, is_campaign, created_at, expires_at, Json(message)): (SendId, _, _, _, _)| {
+                let totals = sql.all("SELECT stage, total FROM send_counts WHERE send_id = ?1", &[&id]).await?;
                 Ok(SendSummary {
                     id,
                     is_campaign,
@@ -46,7 +49,7 @@ impl Store {
                     funnel: Funnel::from_totals(&totals),
                 })
             };
-            rows.into_iter().map(summarize).collect()
+            try_join_all(rows.into_iter().map(|row| summarize(row))).await
         })
         .await
     }
@@ -70,8 +73,9 @@ impl Store {
         let (mut users, mut after) = (UserCounts::default(), 0i64);
         let (retained_since, active_since) = (now - RETAINED_FOR, now - ACTIVE_FOR);
         while let (Some(last), retained, active) = self
-            .run(move |sql| {
+            .run(async move |sql| {
                 sql.one::<(_, i64, i64)>(REGISTERED, &[&app, &after, &USERS_PER_STEP, &retained_since, &active_since])
+                    .await
             })
             .await?
         {
@@ -81,11 +85,11 @@ impl Store {
         }
         after = 0;
         while let (Some(last), active) =
-            self.run(move |sql| sql.one::<(_, i64)>(ON_DAY, &[&app, &after, &USERS_PER_STEP, &day])).await?
+            self.run(async move |sql| sql.one::<(_, i64)>(ON_DAY, &[&app, &after, &USERS_PER_STEP, &day]).await).await?
         {
             after = last;
             users.day_active_users += active;
         }
-        Ok((Funnel::from_totals(&self.run(move |sql| sql.all(TOTALS, &[&app])).await?), users))
+        Ok((Funnel::from_totals(&self.run(async move |sql| sql.all(TOTALS, &[&app]).await).await?), users))
     }
 }

@@ -36,9 +36,9 @@ pub(super) struct LockedDevice {
 
 impl LockedDevice {
     /// None if the device is gone or retired.
-    pub fn lock(sql: &mut dyn Sql, device: DeviceId) -> Result<Option<Self>> {
+    pub async fn lock(sql: Sql<'_>, device: DeviceId) -> Result<Option<Self>> {
         const LOCK: &str = "SELECT connection, node, seen_at, backlog_bytes FROM devices WHERE id = ?1 AND seen_at >= 0 FOR NO KEY UPDATE";
-        Ok(sql.first(LOCK, &[&device])?.map(|(number, node, seen_at, backlog_bytes)| Self {
+        Ok(sql.first(LOCK, &[&device]).await?.map(|(number, node, seen_at, backlog_bytes)| Self {
             connection: Connection { device, number },
             node,
             seen_at,
@@ -51,34 +51,36 @@ impl LockedDevice {
     }
 
     /// Leaves word for the node that holds the connection, or for the relay.
-    pub fn wake(&self, sql: &mut dyn Sql, now: Millis) -> Result<Wake> {
+    pub async fn wake(&self, sql: Sql<'_>, now: Millis) -> Result<Wake> {
         if self.is_relayed() {
             const DUE: &str = "UPDATE relays SET due_at = ?2 WHERE device_id = ?1 AND due_at IS NULL";
-            sql.execute(DUE, &[&self.connection.device, &now])?;
+            sql.execute(DUE, &[&self.connection.device, &now]).await?;
         } else if let Some(node) = self.node {
-            sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[&node, &self.connection.device, &now])?;
+            sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[&node, &self.connection.device, &now]).await?;
         }
         Ok(Wake { device: self.connection.device, node: self.node })
     }
 }
 
-pub(super) fn mark_seen(sql: &mut dyn Sql, device: DeviceId, now: Millis) -> Result<()> {
-    sql.execute("UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0", &[&device, &now])?;
+pub(super) async fn mark_seen(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<()> {
+    sql.execute("UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0", &[&device, &now]).await?;
     sql.execute(
         "INSERT INTO activity SELECT ?2, app_id, device_id FROM subscriptions
          WHERE device_id = ?1 AND app_id IS NOT NULL ON CONFLICT DO NOTHING",
         &[&device, &(now / DAY)],
-    )?;
+    )
+    .await?;
     Ok(())
 }
 
-fn lock_by_uaid(sql: &mut dyn Sql, uaid: Uaid) -> Result<Option<LockedDevice>> {
-    let found = sql.first("SELECT id FROM devices WHERE uaid = ?1 AND bridge_route IS NULL", &[&uaid])?;
-    found.map_or(Ok(None), |device| LockedDevice::lock(sql, device))
+async fn lock_by_uaid(sql: Sql<'_>, uaid: Uaid) -> Result<Option<LockedDevice>> {
+    let found = sql.first("SELECT id FROM devices WHERE uaid = ?1 AND bridge_route IS NULL", &[&uaid]).await?;
+    let Some(device) = found else { return Ok(None) };
+    LockedDevice::lock(sql, device).await
 }
 
-fn apps_of(sql: &mut dyn Sql, device: DeviceId) -> Result<Vec<AppId>> {
-    sql.all("SELECT app_id FROM subscriptions WHERE device_id = ?1 AND app_id IS NOT NULL", &[&device])
+async fn apps_of(sql: Sql<'_>, device: DeviceId) -> Result<Vec<AppId>> {
+    sql.all("SELECT app_id FROM subscriptions WHERE device_id = ?1 AND app_id IS NOT NULL", &[&device]).await
 }
 
 impl Store {
@@ -100,7 +102,7 @@ impl Store {
         key: Option<KeyId>,
         now: Millis,
     ) -> Result<Connection> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let secret = http.as_ref().map(|http| &http.secret_digest);
             let route = http.as_ref().and_then(|http| http.route.as_ref()).map(Json);
             // An earlier attempt may have been committed although its answer was lost.
@@ -108,7 +110,7 @@ impl Store {
                 "INSERT INTO devices (uaid, seen_at, connection, node, secret_digest, bridge_route, key_id)
                  VALUES (?1, ?2, 1, ?3, ?4, ?5, ?6) ON CONFLICT (uaid) DO UPDATE SET seen_at = ?2 RETURNING id, connection",
                 &[&uaid, &now, &node, &secret, &route, &key],
-            )?;
+            ).await?;
             Ok(Connection { device, number })
         })
         .await
@@ -127,23 +129,27 @@ impl Store {
         now: Millis,
     ) -> Result<Option<Connected>> {
         const CONNECT: &str = "UPDATE devices SET connection = ?2, node = ?3, key_id = ?4 WHERE id = ?1";
-        self.run(move |sql| {
-            let Some(locked) = lock_by_uaid(sql, uaid)? else { return Ok(None) };
-            let (previous, Connection { device, number }) = (locked.wake(sql, now)?, locked.connection);
+        self.run(async move |sql| {
+            let Some(locked) = lock_by_uaid(sql, uaid).await? else { return Ok(None) };
+            let (previous, Connection { device, number }) = (locked.wake(sql, now).await?, locked.connection);
             let number = number + 1;
-            sql.execute(CONNECT, &[&device, &number, &node, &key])?;
-            mark_seen(sql, device, now)?;
-            Ok(Some(Connected { connection: Connection { device, number }, apps: apps_of(sql, device)?, previous }))
+            sql.execute(CONNECT, &[&device, &number, &node, &key]).await?;
+            mark_seen(sql, device, now).await?;
+            Ok(Some(Connected {
+                connection: Connection { device, number },
+                apps: apps_of(sql, device).await?,
+                previous,
+            }))
         })
         .await
     }
 
     /// Takes over the device's last connection, which needs no write. Only for a store that no other server shares.
     pub(crate) async fn connect_unrecorded(&self, uaid: Uaid) -> Result<Option<Connected>> {
-        self.run(move |sql| {
-            let Some(LockedDevice { connection, .. }) = lock_by_uaid(sql, uaid)? else { return Ok(None) };
+        self.run(async move |sql| {
+            let Some(LockedDevice { connection, .. }) = lock_by_uaid(sql, uaid).await? else { return Ok(None) };
             let device = connection.device;
-            Ok(Some(Connected { connection, apps: apps_of(sql, device)?, previous: Wake { device, node: None } }))
+            Ok(Some(Connected { connection, apps: apps_of(sql, device).await?, previous: Wake { device, node: None } }))
         })
         .await
     }
@@ -151,44 +157,51 @@ impl Store {
     /// Stops other nodes from leaving word for this connection.
     pub async fn disconnect(&self, Connection { device, number }: Connection) -> Result<()> {
         const LEAVE: &str = "UPDATE devices SET node = NULL WHERE id = ?1 AND connection = ?2";
-        self.run(move |sql| sql.execute(LEAVE, &[&device, &number]).map(drop)).await
+        self.run(async move |sql| sql.execute(LEAVE, &[&device, &number]).await.map(drop)).await
     }
 
     pub async fn mark_seen(&self, devices: Vec<DeviceId>, now: Millis) -> Result<()> {
-        self.run(move |sql| devices.iter().try_for_each(|device| mark_seen(sql, *device, now))).await
+        self.run(async move |sql| {
+            for device in &devices {
+                mark_seen(sql, *device, now).await?;
+            }
+            Ok(())
+        })
+        .await
     }
 
     /// Dates it to the end of the day, so that it is written once a day and yet never swept early.
     pub async fn mark_seen_today(&self, device: DeviceId, now: Millis) -> Result<()> {
         const MARK: &str = "UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0 AND seen_at < ?2";
         let end_of_day = (now / DAY + 1) * DAY - 1;
-        self.run(move |sql| sql.execute(MARK, &[&device, &end_of_day]).map(drop)).await
+        self.run(async move |sql| sql.execute(MARK, &[&device, &end_of_day]).await.map(drop)).await
     }
 
     /// The devices that others have left word about since the last call.
     pub async fn take_wakes(&self, node: NodeId) -> Result<Vec<DeviceId>> {
-        self.run(move |sql| sql.all("DELETE FROM wakes WHERE node = ?1 RETURNING device_id", &[&node])).await
+        self.run(async move |sql| sql.all("DELETE FROM wakes WHERE node = ?1 RETURNING device_id", &[&node]).await)
+            .await
     }
 
     pub async fn http_device(&self, uaid: Uaid) -> Result<Option<(DeviceId, HttpDevice)>> {
         const FIND: &str =
             "SELECT id, secret_digest, bridge_route FROM devices WHERE uaid = ?1 AND secret_digest IS NOT NULL";
-        let row = self.run(move |sql| sql.first::<(_, _, Option<Json<_>>)>(FIND, &[&uaid])).await?;
+        let row = self.run(async move |sql| sql.first::<(_, _, Option<Json<_>>)>(FIND, &[&uaid]).await).await?;
         Ok(row.map(|(id, secret_digest, route)| (id, HttpDevice { secret_digest, route: route.map(|json| json.0) })))
     }
 
     pub async fn bridge_route(&self, device: DeviceId) -> Result<Option<BridgeRoute>> {
         const FIND: &str = "SELECT bridge_route FROM devices WHERE id = ?1 AND bridge_route IS NOT NULL";
-        Ok(self.run(move |sql| sql.first(FIND, &[&device])).await?.map(|Json(route)| route))
+        Ok(self.run(async move |sql| sql.first(FIND, &[&device]).await).await?.map(|Json(route)| route))
     }
 
     pub async fn set_bridge_route(&self, device: DeviceId, route: BridgeRoute) -> Result<()> {
         const SET: &str = "UPDATE devices SET bridge_route = ?2 WHERE id = ?1";
-        self.run(move |sql| sql.execute(SET, &[&device, &Json(&route)]).map(drop)).await
+        self.run(async move |sql| sql.execute(SET, &[&device, &Json(&route)]).await.map(drop)).await
     }
 
     /// Removes the device with its subscriptions. Most of a large backlog is left to the sweep.
     pub async fn remove_device(&self, device: DeviceId) -> Result<()> {
-        self.run(move |sql| remove_device(sql, device)).await
+        self.run(async move |sql| remove_device(sql, device).await).await
     }
 }

@@ -11,9 +11,16 @@ pub enum StoreError {
     Failed(String),
     #[error("the database is in format {found}, from a newer Wakeline; this one reads up to {known}")]
     TooNew { found: i64, known: i64 },
-    /// It could not be opened; the text says which one and why.
+    /// It could not be opened or reached; the text says which one and why.
     #[error("{0}")]
     Unusable(String),
+}
+
+impl StoreError {
+    /// The work may still happen.
+    pub(super) fn no_answer(within: std::time::Duration) -> Self {
+        Self::Unusable(format!("the database did not answer within {} s", within.as_secs()))
+    }
 }
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;

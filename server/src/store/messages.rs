@@ -59,55 +59,58 @@ impl Store {
         now: Millis,
     ) -> Result<Option<Enqueued>> {
         let (device, subscription, token, bytes) = (to.device, to.id, to.token, i64::from(stored_bytes(&message)));
-        self.run(move |sql| {
+        self.run(async move |sql| {
             const CURRENT: &str = "SELECT id FROM subscriptions WHERE id = ?1 AND token = ?2";
-            let locked = match LockedDevice::lock(sql, device)? {
-                Some(locked) if sql.first::<i64>(CURRENT, &[&subscription, &token])?.is_some() => locked,
+            let locked = match LockedDevice::lock(sql, device).await? {
+                Some(locked) if sql.first::<i64>(CURRENT, &[&subscription, &token]).await?.is_some() => locked,
                 _ => return Ok(Some(Enqueued::Gone)),
             };
             let is_kept = message.ttl_secs > 0 || is_connected.unwrap_or(locked.node.is_some());
-            if is_kept && !has_bytes_for(sql, &locked, subscription, &message, byte_cap.saturating_sub(bytes), now)? {
+            if is_kept
+                && !has_bytes_for(sql, &locked, subscription, &message, byte_cap.saturating_sub(bytes), now).await?
+            {
                 return Ok(Some(Enqueued::BacklogFull));
             }
             let replaces = message.topic.is_some()
-                && !remove_messages(sql, "subscription_id = ?1 AND topic = ?2", &[&subscription, &message.topic])?
+                && !remove_messages(sql, "subscription_id = ?1 AND topic = ?2", &[&subscription, &message.topic])
+                    .await?
                     .is_empty();
             if !is_kept {
                 return Ok(None);
             }
             // The old message is gone, so its replacement must not be refused, even over the cap.
-            if !reserve_backlog(sql, device, subscription, if replaces { i64::MAX } else { backlog_cap }, now)? {
+            if !reserve_backlog(sql, device, subscription, if replaces { i64::MAX } else { backlog_cap }, now).await? {
                 return Ok(Some(Enqueued::BacklogFull));
             }
-            sql.execute(ADD_BYTES, &[&device, &bytes])?;
-            Ok(Some(Enqueued::Stored(insert_message(sql, &locked, subscription, &message, None, now)?)))
+            sql.execute(ADD_BYTES, &[&device, &bytes]).await?;
+            Ok(Some(Enqueued::Stored(insert_message(sql, &locked, subscription, &message, None, now).await?)))
         })
         .await
     }
 
     /// Removes the messages that a device has acknowledged. Ids of other devices' messages are ignored.
     pub async fn settle(&self, device: DeviceId, settlements: Vec<Settlement>) -> Result<()> {
-        self.run(move |sql| {
-            LockedDevice::lock(sql, device)?;
+        self.run(async move |sql| {
+            LockedDevice::lock(sql, device).await?;
             let mut tally = Tally::default();
             for Settlement { id, received } in &settlements {
-                let removed = remove_messages(sql, "id = ?1 AND device_id = ?2", &[id, &device])?;
+                let removed = remove_messages(sql, "id = ?1 AND device_id = ?2", &[id, &device]).await?;
                 if let (true, Some(Some(send))) = (received, removed.first()) {
-                    tally.mark(sql, *send, device, Stage::Received)?;
+                    tally.mark(sql, *send, device, Stage::Received).await?;
                 }
             }
-            tally.write(sql)
+            tally.write(sql).await
         })
         .await
     }
 
     /// A sender takes back a Web Push message.
     pub async fn cancel(&self, id: MessageId) -> Result<()> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             const OWNER: &str = "SELECT device_id FROM messages WHERE id = ?1 AND send_id IS NULL";
-            let Some(device) = sql.first(OWNER, &[&id])? else { return Ok(()) };
-            LockedDevice::lock(sql, device)?;
-            remove_messages(sql, "id = ?1", &[&id]).map(drop)
+            let Some(device) = sql.first(OWNER, &[&id]).await? else { return Ok(()) };
+            LockedDevice::lock(sql, device).await?;
+            remove_messages(sql, "id = ?1", &[&id]).await.map(drop)
         })
         .await
     }
@@ -117,8 +120,8 @@ const ADD_BYTES: &str = "UPDATE devices SET backlog_bytes = backlog_bytes + ?2 W
 
 /// Whether the device's other messages take at most `most` bytes. An empty backlog takes any message, and a full one
 /// a replacement that is no longer than the old body.
-fn has_bytes_for(
-    sql: &mut dyn Sql,
+async fn has_bytes_for(
+    sql: Sql<'_>,
     locked: &LockedDevice,
     subscription: i64,
     message: &Message,
@@ -129,41 +132,41 @@ fn has_bytes_for(
         "SELECT CAST(LENGTH(body) AS BIGINT) FROM messages WHERE subscription_id = ?1 AND topic = ?2";
     let (device, most) = (locked.connection.device, most.max(0));
     if locked.backlog_bytes <= most
-        || sql.first::<i64>(REPLACED, &[&subscription, &message.topic])? >= Some(message.body.len() as i64)
+        || sql.first::<i64>(REPLACED, &[&subscription, &message.topic]).await? >= Some(message.body.len() as i64)
     {
         return Ok(true);
     }
-    remove_expired(sql, device, now)?;
-    Ok(LockedDevice::lock(sql, device)?.is_some_and(|locked| locked.backlog_bytes <= most))
+    remove_expired(sql, device, now).await?;
+    Ok(LockedDevice::lock(sql, device).await?.is_some_and(|locked| locked.backlog_bytes <= most))
 }
 
 /// Looks at one step's worth of what the sweep has yet to take, so that a refusal costs the same for any backlog.
 /// "+ 0" keeps the planner from the device's index.
-fn remove_expired(sql: &mut dyn Sql, device: DeviceId, now: Millis) -> Result<()> {
+async fn remove_expired(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<()> {
     const EXPIRED: &str =
         "sequence IN (SELECT sequence FROM messages WHERE expires_at <= ?2 LIMIT ?3) AND device_id + 0 = ?1";
-    remove_messages(sql, EXPIRED, &[&device, &now, &ROWS_PER_STEP]).map(drop)
+    remove_messages(sql, EXPIRED, &[&device, &now, &ROWS_PER_STEP]).await.map(drop)
 }
 
 /// Takes one place in a subscription's backlog. Expired messages give theirs up.
-pub(super) fn reserve_backlog(
-    sql: &mut dyn Sql,
+pub(super) async fn reserve_backlog(
+    sql: Sql<'_>,
     device: DeviceId,
     subscription: i64,
     cap: i64,
     now: Millis,
 ) -> Result<bool> {
     const RESERVE: &str = "UPDATE subscriptions SET backlog = backlog + 1 WHERE id = ?1 AND backlog < ?2";
-    if sql.execute(RESERVE, &[&subscription, &cap])? == 1 {
+    if sql.execute(RESERVE, &[&subscription, &cap]).await? == 1 {
         return Ok(true);
     }
-    remove_expired(sql, device, now)?;
-    Ok(sql.execute(RESERVE, &[&subscription, &cap])? == 1)
+    remove_expired(sql, device, now).await?;
+    Ok(sql.execute(RESERVE, &[&subscription, &cap]).await? == 1)
 }
 
 /// Adds a message whose place in the backlog is reserved.
-pub(super) fn insert_message(
-    sql: &mut dyn Sql,
+pub(super) async fn insert_message(
+    sql: Sql<'_>,
     device: &LockedDevice,
     subscription: i64,
     message: &Message,
@@ -189,8 +192,9 @@ pub(super) fn insert_message(
             &&message.body[..],
             &send,
         ],
-    )?;
-    device.wake(sql, now)
+    )
+    .await?;
+    device.wake(sql, now).await
 }
 
 /// A message whose content is its send's payload.
@@ -200,8 +204,8 @@ pub(super) fn message_of_send(ttl_secs: u32, now: Millis) -> Message {
 }
 
 /// The one way that messages leave a living device, so that its counts stay right. Returns each one's send.
-pub(super) fn remove_messages(
-    sql: &mut dyn Sql,
+pub(super) async fn remove_messages(
+    sql: Sql<'_>,
     condition: &'static str,
     params: &[&dyn Param],
 ) -> Result<Vec<Option<SendId>>> {
@@ -209,16 +213,16 @@ pub(super) fn remove_messages(
         "DELETE FROM messages WHERE {condition} RETURNING device_id, subscription_id, send_id,
            CAST({ROW_BYTES} + LENGTH(body) + COALESCE(LENGTH(headers), 0) AS BIGINT)"
     );
-    let mut removed: Vec<(DeviceId, i64, Option<SendId>, i64)> = sql.all(&statement, params)?;
+    let mut removed: Vec<(DeviceId, i64, Option<SendId>, i64)> = sql.all(&statement, params).await?;
     removed.sort_unstable();
     for of_device in removed.chunk_by(|left, right| left.0 == right.0) {
         let bytes: i64 = of_device.iter().filter(|(_, _, send, _)| send.is_none()).map(|(.., bytes)| bytes).sum();
         if bytes > 0 {
-            sql.execute(ADD_BYTES, &[&of_device[0].0, &-bytes])?;
+            sql.execute(ADD_BYTES, &[&of_device[0].0, &-bytes]).await?;
         }
         for group in of_device.chunk_by(|left, right| left.1 == right.1) {
             const RELEASE: &str = "UPDATE subscriptions SET backlog = backlog - ?2 WHERE id = ?1";
-            sql.execute(RELEASE, &[&group[0].1, &(group.len() as i64)])?;
+            sql.execute(RELEASE, &[&group[0].1, &(group.len() as i64)]).await?;
         }
     }
     Ok(removed.into_iter().map(|(_, _, send, _)| send).collect())

@@ -46,80 +46,87 @@ pub use tags::MAX_TAGS_PER_USER;
 pub use upa::{SendOutcome, UpaSend};
 
 use crate::config::StoreConfig;
-use engine::{Engine, Job, Space, Sql};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use engine::postgres::Postgres;
+use engine::sqlite::Sqlite;
+use engine::{Engine, PATIENCE, Space, Sql};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::{Mutex, oneshot};
 
-/// A store that takes longer is as good as down, and a load balancer must hear so.
-const PROBE_TIMEOUT: Duration = Duration::from_secs(10);
+/// For work that grows with the store.
+const LONG_PATIENCE: Option<Duration> = Some(Duration::from_secs(60));
+/// For migrations.
+const NO_HURRY: Option<Duration> = None;
+/// Lets an engine report its own time-out, which says more.
+const DEADLINE_MARGIN: Duration = Duration::from_secs(2);
 /// Between two steps of a long job, so that pushes, and other processes, get their turn.
 pub const STEP_PAUSE: Duration = Duration::from_millis(10);
 
 #[derive(Clone)]
 pub struct Store {
-    engine: Arc<dyn Engine>,
+    engine: Arc<Engine>,
     counting: Arc<Mutex<()>>,
+    /// Whether a caller gives up on an engine that is stuck. That needs tokio's timers, which not every program has.
+    has_deadlines: bool,
 }
 
 impl Store {
     /// Opens PostgreSQL if the settings name it and SQLite otherwise, and brings its format up to date.
     pub async fn open(config: &StoreConfig) -> Result<Self> {
-        let engine: Arc<dyn Engine> = match &config.database {
-            Some(url) => {
-                let tls = crate::trust::client_config(config.database_ca.as_deref()).map_err(StoreError::Unusable)?;
-                Arc::new(engine::postgres::Postgres::open(url.expose(), config.database_connections, tls)?)
-            }
-            None => Arc::new(engine::sqlite::Sqlite::open(&DataFolder::create(&config.data)?.database())?),
+        let engine = match &config.database {
+            Some(url) => Engine::Postgres(Postgres::open(
+                url.expose(),
+                config.database_ca.as_deref(),
+                config.database_connections,
+            )?),
+            None => Engine::Sqlite(Sqlite::open(&DataFolder::create(&config.data)?.database())?),
         };
-        let store = Self { engine, counting: Arc::default() };
-        store.run(schema::migrate).await?;
+        let store = Self { engine: Arc::new(engine), counting: Arc::default(), has_deadlines: false };
+        store.update_format().await?;
         Ok(store)
+    }
+
+    pub(crate) fn with_deadlines(self) -> Self {
+        Self { has_deadlines: true, ..self }
     }
 
     /// Whether other servers may be using the same data.
     pub fn is_shared(&self) -> bool {
-        self.engine.is_shared()
+        matches!(*self.engine, Engine::Postgres(_))
     }
 
     /// Fails unless a write reaches the disk.
     pub async fn probe(&self) -> Result<()> {
         const WRITE: &str = "INSERT INTO probes VALUES (1, ?1) ON CONFLICT (id) DO UPDATE SET nonce = ?1";
-        let write = self.run(|sql| sql.execute(WRITE, &[&rand::random::<i64>()]).map(drop));
-        tokio::time::timeout(PROBE_TIMEOUT, write).await.unwrap_or(Err(StoreError::Busy))
+        let store = self.clone().with_deadlines();
+        store.run(async |sql| sql.execute(WRITE, &[&rand::random::<i64>()]).await.map(drop)).await
     }
 
     pub(crate) async fn space(&self) -> Result<Space> {
-        self.run(|sql| sql.space()).await
+        self.run_within(LONG_PATIENCE, async |sql| sql.space().await).await
     }
 
-    /// `work` may run more than once, and runs to its end even if the caller stops waiting.
-    async fn run<T: Send + 'static>(&self, work: impl Fn(&mut dyn Sql) -> Result<T> + Send + 'static) -> Result<T> {
-        let (reply, outcome) = oneshot::channel();
-        self.engine.submit(Box::new(Work { work, value: None, reply }));
-        outcome.await.unwrap_or_else(|_| Err(StoreError::Failed("its thread has ended".into())))
-    }
-}
-
-struct Work<T, F> {
-    work: F,
-    value: Option<T>,
-    reply: oneshot::Sender<Result<T>>,
-}
-
-impl<T: Send, F: Fn(&mut dyn Sql) -> Result<T> + Send> Job for Work<T, F> {
-    fn run(&mut self, sql: &mut dyn Sql) -> Result<()> {
-        // A bug in one query must not take the engine's thread from every other.
-        let outcome = catch_unwind(AssertUnwindSafe(|| (self.work)(sql)));
-        self.value = Some(outcome.unwrap_or_else(|_| Err(StoreError::Failed("a query panicked".into())))?);
-        Ok(())
+    /// `work` may run more than once, and goes on if the caller stops waiting.
+    async fn run<T: Send + 'static>(&self, work: impl AsyncFn(Sql<'_>) -> Result<T> + Send + 'static) -> Result<T> {
+        self.run_within(Some(PATIENCE), work).await
     }
 
-    fn finish(self: Box<Self>, outcome: Result<()>) {
-        let Self { value, reply, .. } = *self;
-        if let Some(result) = outcome.map(|()| value).transpose() {
-            let _ = reply.send(result);
-        }
+    async fn run_within<T: Send + 'static>(
+        &self,
+        patience: Option<Duration>,
+        work: impl AsyncFn(Sql<'_>) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.wait_for(self.engine.submit(patience, work), patience).await
+    }
+
+    async fn wait_for<T>(&self, outcome: oneshot::Receiver<Result<T>>, patience: Option<Duration>) -> Result<T> {
+        let outcome = match patience.filter(|_| self.has_deadlines) {
+            Some(patience) => {
+                let waited = tokio::time::timeout(patience + DEADLINE_MARGIN, outcome).await;
+                waited.map_err(|_| StoreError::no_answer(patience))?
+            }
+            None => outcome.await,
+        };
+        outcome.unwrap_or_else(|_| Err(StoreError::Failed("its thread has ended".into())))
     }
 }

@@ -27,7 +27,7 @@ impl Store {
     pub async fn keys(&self, from: KeyId, most: i64) -> Result<Vec<KeyUse>> {
         const LIST: &str = "SELECT id, name, created_at FROM access_keys WHERE id >= ?1 ORDER BY id LIMIT ?2";
         let mut uses = Vec::new();
-        for key in self.run(move |sql| sql.all::<AccessKey>(LIST, &[&from, &most])).await? {
+        for key in self.run(async move |sql| sql.all::<AccessKey>(LIST, &[&from, &most]).await).await? {
             let phones = self.phones(Some(key.id), 0, MOST_SUMMED_PHONES).await?;
             uses.push(KeyUse {
                 key,
@@ -43,11 +43,12 @@ impl Store {
     /// A key's phones, or all of them. `is_connected` is what a cluster's store knows.
     pub(crate) async fn phones(&self, key: Option<KeyId>, from: DeviceId, most: i64) -> Result<Vec<Phone>> {
         let relay = crate::model::relay::RELAY_NODE;
-        self.run(move |sql| match key {
+        self.run(async move |sql| match key {
             Some(key) => {
                 sql.all(&format!("{PHONES} AND d.key_id = ?4 ORDER BY d.id LIMIT ?2"), &[&from, &most, &relay, &key])
+                    .await
             }
-            None => sql.all(&format!("{PHONES} ORDER BY d.id LIMIT ?2"), &[&from, &most, &relay]),
+            None => sql.all(&format!("{PHONES} ORDER BY d.id LIMIT ?2"), &[&from, &most, &relay]).await,
         })
         .await
     }

@@ -10,7 +10,7 @@ impl Store {
     /// The one that a server last started with comes first.
     pub async fn public_urls(&self) -> Result<Vec<PublicUrl>> {
         const LIST: &str = "SELECT url FROM public_urls ORDER BY started_at DESC";
-        let urls: Vec<String> = self.run(|sql| sql.all(LIST, &[])).await?;
+        let urls: Vec<String> = self.run(async |sql| sql.all(LIST, &[]).await).await?;
         Ok(urls.iter().filter_map(|url| url.parse().ok()).collect())
     }
 
@@ -19,9 +19,9 @@ impl Store {
         const FORGET: &str =
             "DELETE FROM public_urls WHERE url NOT IN (SELECT url FROM public_urls ORDER BY started_at DESC LIMIT ?1)";
         let url = url.to_string();
-        self.run(move |sql| {
-            sql.execute(ADD, &[&url, &now])?;
-            sql.execute(FORGET, &[&REMEMBERED_URLS]).map(drop)
+        self.run(async move |sql| {
+            sql.execute(ADD, &[&url, &now]).await?;
+            sql.execute(FORGET, &[&REMEMBERED_URLS]).await.map(drop)
         })
         .await
     }

@@ -140,39 +140,40 @@ impl Store {
 
     /// None if the connection has been superseded.
     pub(crate) async fn read_queue(&self, of: Connection, reading: Reading, now: Millis) -> Result<Option<Found>> {
-        match self.run(move |sql| read(sql, of, reading, true, now)).await {
+        match self.run(async move |sql| read(sql, of, reading, true, now).await).await {
             // Counting a UPA message as sent is a write, and a full disk must not keep the message back.
-            Err(_) if !self.is_shared() => self.run(move |sql| read(sql, of, reading, false, now)).await,
+            Err(_) if !self.is_shared() => self.run(async move |sql| read(sql, of, reading, false, now).await).await,
             outcome => outcome,
         }
     }
 }
 
-fn read(
-    sql: &mut dyn Sql,
+async fn read(
+    sql: Sql<'_>,
     connection: Connection,
     reading: Reading,
     counts: bool,
     now: Millis,
 ) -> Result<Option<Found>> {
     let Connection { device, number } = connection;
-    let Some(newest) = sql.first::<(_, _, _, _)>(&NEWEST, &[&device, &number])? else { return Ok(None) };
+    let Some(newest) = sql.first::<(_, _, _, _)>(&NEWEST, &[&device, &number]).await? else { return Ok(None) };
     let view = View { connection, newest: newest.into(), most: reading.most, now };
-    let (deadlines, peeked) = view.next(sql, &PEEK, reading.peek, |(sequence, _): &(i64, Millis)| *sequence)?;
-    let (rows, taken) = view.next(sql, &TAKE, reading.take, |(due, ..): &(Due, Option<SendId>, bool)| due.sequence)?;
+    let (deadlines, peeked) = view.next(sql, &PEEK, reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
+    let (rows, taken) =
+        view.next(sql, &TAKE, reading.take, |(due, ..): &(Due, Option<SendId>, bool)| due.sequence).await?;
     let (mut messages, mut tally) = (Vec::with_capacity(rows.len()), Tally::default());
     for (mut due, send, was_online) in rows {
         if let (Some(send), Some(upa)) = (send, &mut due.upa) {
             upa.message_id = send.to_string();
             let stage = if was_online { Stage::SentOnline } else { Stage::SentOffline };
             // An edit of the campaign has just taken it back.
-            if counts && !tally.mark(sql, send, device, stage)? {
+            if counts && !tally.mark(sql, send, device, stage).await? {
                 continue;
             }
         }
         messages.push(due);
     }
-    tally.write(sql)?;
+    tally.write(sql).await?;
     let first_expiry = deadlines.into_iter().map(|(_, expires_at)| expires_at).min();
     Ok(Some(Found { messages, taken, peeked, first_expiry }))
 }
@@ -186,9 +187,9 @@ struct View {
 }
 
 impl View {
-    fn next<Row: FromRow>(
+    async fn next<Row: FromRow>(
         &self,
-        sql: &mut dyn Sql,
+        sql: Sql<'_>,
         query: &str,
         after: Cursors,
         sequence: impl Fn(&Row) -> i64,
@@ -196,7 +197,7 @@ impl View {
         let (Connection { device, number }, end) = (self.connection, self.newest.into_iter().max().unwrap_or(0));
         let [very_low, low, normal, high] = &after;
         let rows = if self.newest.iter().zip(&after).any(|(newest, after)| newest > after) {
-            sql.all(query, &[&device, &number, &self.now, &self.most, &end, very_low, low, normal, high])?
+            sql.all(query, &[&device, &number, &self.now, &self.most, &end, very_low, low, normal, high]).await?
         } else {
             Vec::new()
         };

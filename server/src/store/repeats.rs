@@ -6,10 +6,17 @@ use crate::model::Millis;
 impl Store {
     pub(crate) async fn expect_repeats(&self, digests: Vec<Vec<u8>>, until: Millis) -> Result<()> {
         const ADD: &str = "INSERT INTO repeats VALUES (?1, ?2) ON CONFLICT DO NOTHING";
-        self.run(move |sql| digests.iter().try_for_each(|digest| sql.execute(ADD, &[digest, &until]).map(drop))).await
+        self.run(async move |sql| {
+            for digest in &digests {
+                sql.execute(ADD, &[digest, &until]).await?;
+            }
+            Ok(())
+        })
+        .await
     }
 
     pub(crate) async fn is_repeat(&self, digest: Vec<u8>) -> Result<bool> {
-        self.run(move |sql| sql.one("SELECT EXISTS (SELECT 1 FROM repeats WHERE digest = ?1)", &[&digest])).await
+        self.run(async move |sql| sql.one("SELECT EXISTS (SELECT 1 FROM repeats WHERE digest = ?1)", &[&digest]).await)
+            .await
     }
 }

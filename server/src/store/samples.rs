@@ -32,8 +32,10 @@ impl Store {
               connections = CASE WHEN samples.connections > ?3 THEN samples.connections ELSE ?3 END,
               accepted = samples.accepted + ?4, sent = samples.sent + ?5, received = samples.received + ?6";
         let (starts_at, Sample { connections, accepted, sent, received }) = (now - now % SAMPLE_SPAN, sample);
-        self.run(move |sql| sql.execute(ADD, &[&starts_at, &node, &connections, &accepted, &sent, &received]).map(drop))
-            .await
+        self.run(async move |sql| {
+            sql.execute(ADD, &[&starts_at, &node, &connections, &accepted, &sent, &received]).await.map(drop)
+        })
+        .await
     }
 
     /// All nodes together, in `count` steps of whole minutes. A step in which no node recorded anything is None.
@@ -46,7 +48,7 @@ impl Store {
                          SUM(accepted) AS accepted, SUM(sent) AS sent, SUM(received) AS received
                   FROM samples WHERE starts_at >= ?1 GROUP BY starts_at) AS minutes
             GROUP BY step";
-        let rows: Vec<(i64, Sample)> = self.run(move |sql| sql.all(READ, &[&from, &step])).await?;
+        let rows: Vec<(i64, Sample)> = self.run(async move |sql| sql.all(READ, &[&from, &step]).await).await?;
         let find = |wanted| rows.iter().find(|(step, _)| *step == wanted as i64).map(|(_, sample)| *sample);
         Ok((0..count).map(find).collect())
     }

@@ -1,7 +1,7 @@
 //! Numbered migrations. A released one never changes.
 
 use super::engine::Sql;
-use super::{Result, StoreError};
+use super::{NO_HURRY, Result, Store, StoreError};
 
 const MIGRATIONS: &[&str] = &[
     include_str!("migrations/001_initial.sql"),
@@ -18,17 +18,31 @@ const MIGRATIONS: &[&str] = &[
 pub const MIGRATION_LOCK: i64 = 0x57_4c4e_0001;
 pub const SWEEP_LOCK: i64 = 0x57_4c4e_0002;
 
-pub fn migrate(sql: &mut dyn Sql) -> Result<()> {
-    sql.lock(MIGRATION_LOCK)?;
-    sql.script("CREATE TABLE IF NOT EXISTS schema_versions (version BIGINT PRIMARY KEY)")?;
-    let found: i64 = sql.one("SELECT COALESCE(MAX(version), 0) FROM schema_versions", &[])?;
+const VERSION: &str = "SELECT COALESCE(MAX(version), 0) FROM schema_versions";
+
+impl Store {
+    /// The look comes first, so that only a migration, or the wait for another node's, may take as long as it likes.
+    pub(super) async fn update_format(&self) -> Result<()> {
+        match self.run(async |sql| sql.one::<i64>(VERSION, &[]).await).await {
+            Ok(found) if found == MIGRATIONS.len() as i64 => Ok(()),
+            // A new database has no such table.
+            Ok(_) | Err(StoreError::Failed(_)) => self.run_within(NO_HURRY, async |sql| migrate(sql).await).await,
+            Err(error) => Err(error),
+        }
+    }
+}
+
+async fn migrate(sql: Sql<'_>) -> Result<()> {
+    sql.lock(MIGRATION_LOCK).await?;
+    sql.script("CREATE TABLE IF NOT EXISTS schema_versions (version BIGINT PRIMARY KEY)").await?;
+    let found: i64 = sql.one(VERSION, &[]).await?;
     let known = MIGRATIONS.len() as i64;
     if found > known {
         return Err(StoreError::TooNew { found, known });
     }
     for (version, migration) in (1i64..).zip(MIGRATIONS).skip(found as usize) {
-        sql.script(migration)?;
-        sql.execute("INSERT INTO schema_versions VALUES (?1)", &[&version])?;
+        sql.script(migration).await?;
+        sql.execute("INSERT INTO schema_versions VALUES (?1)", &[&version]).await?;
     }
     Ok(())
 }

@@ -40,7 +40,7 @@ impl Store {
         most: i64,
         now: Millis,
     ) -> Subscribing {
-        self.run(move |sql| subscribe(sql, device, channel, (vapid_key, None), most, now)).await
+        self.run(async move |sql| subscribe(sql, device, channel, (vapid_key, None), most, now).await).await
     }
 
     /// A device has one registration for each app, so a new channel ends the app's old one.
@@ -52,17 +52,17 @@ impl Store {
         most: i64,
         now: Millis,
     ) -> Subscribing {
-        self.run(move |sql| {
-            let subscribed = subscribe(sql, device, channel, (None, Some(app)), most, now)?;
+        self.run(async move |sql| {
+            let subscribed = subscribe(sql, device, channel, (None, Some(app)), most, now).await?;
             if let Ok(Subscribed { token, .. }) = &subscribed {
                 const OLDER: &str =
                     "SELECT channel FROM subscriptions WHERE device_id = ?1 AND app_id = ?2 AND token <> ?3";
-                for older in sql.all(OLDER, &[&device, &app, token])? {
-                    unsubscribe(sql, device, older)?;
+                for older in sql.all(OLDER, &[&device, &app, token]).await? {
+                    unsubscribe(sql, device, older).await?;
                 }
                 const RENEW: &str = "UPDATE subscriptions SET user_id = ?2, registered_at = ?3 WHERE token = ?1";
-                sql.execute(RENEW, &[token, &user_id, &now])?;
-                mark_seen(sql, device, now)?;
+                sql.execute(RENEW, &[token, &user_id, &now]).await?;
+                mark_seen(sql, device, now).await?;
             }
             Ok(subscribed)
         })
@@ -71,9 +71,9 @@ impl Store {
 
     /// Drops the subscription with its waiting messages, and returns the token that it had.
     pub async fn unsubscribe(&self, device: DeviceId, channel: ChannelId) -> Result<Option<Token>> {
-        self.run(move |sql| {
-            LockedDevice::lock(sql, device)?;
-            unsubscribe(sql, device, channel)
+        self.run(async move |sql| {
+            LockedDevice::lock(sql, device).await?;
+            unsubscribe(sql, device, channel).await
         })
         .await
     }
@@ -83,32 +83,34 @@ impl Store {
         const FIND: &str = "
             SELECT s.id, s.device_id, s.channel, s.token, s.vapid_key, d.bridge_route IS NOT NULL
             FROM subscriptions s JOIN devices d ON d.id = s.device_id WHERE s.token = ?1 AND s.app_id IS NULL";
-        self.run(move |sql| sql.first(FIND, &[&token])).await
+        self.run(async move |sql| sql.first(FIND, &[&token]).await).await
     }
 
     pub async fn channels(&self, device: DeviceId) -> Result<Vec<(ChannelId, Token)>> {
         const LIST: &str = "SELECT channel, token FROM subscriptions WHERE device_id = ?1 ORDER BY id";
-        self.run(move |sql| sql.all(LIST, &[&device])).await
+        self.run(async move |sql| sql.all(LIST, &[&device]).await).await
     }
 }
 
 /// `senders` says who may send: the holder of a VAPID key, an app, or with neither, anyone who knows the endpoint.
-fn subscribe(
-    sql: &mut dyn Sql,
+async fn subscribe(
+    sql: Sql<'_>,
     device: DeviceId,
     channel: ChannelId,
     senders: (Option<VapidKey>, Option<AppId>),
     most: i64,
     now: Millis,
 ) -> Subscribing {
-    if LockedDevice::lock(sql, device)?.is_none() {
+    if LockedDevice::lock(sql, device).await?.is_none() {
         return Ok(Err(SubscribeRefusal::DeviceGone));
     }
     const FIND: &str = "SELECT token, vapid_key, app_id FROM subscriptions WHERE device_id = ?1 AND channel = ?2";
-    let replaced = match sql.first::<(Token, (_, _))>(FIND, &[&device, &channel])? {
+    let replaced = match sql.first::<(Token, (_, _))>(FIND, &[&device, &channel]).await? {
         Some((token, same)) if same == senders => return Ok(Ok(Subscribed { token, replaced: None })),
         Some((token, _)) => Some(token),
-        None if sql.one::<i64>("SELECT COUNT(*) FROM subscriptions WHERE device_id = ?1", &[&device])? >= most => {
+        None if sql.one::<i64>("SELECT COUNT(*) FROM subscriptions WHERE device_id = ?1", &[&device]).await?
+            >= most =>
+        {
             return Ok(Err(SubscribeRefusal::TooMany));
         }
         None => None,
@@ -119,15 +121,18 @@ fn subscribe(
          VALUES (?1, ?2, ?3, ?4, ?5, ?6)
          ON CONFLICT (device_id, channel) DO UPDATE SET token = ?3, vapid_key = ?4, app_id = ?5, registered_at = ?6",
         &[&device, &channel, &token, &senders.0, &senders.1, &now],
-    )?;
+    )
+    .await?;
     Ok(Ok(Subscribed { token, replaced }))
 }
 
-fn unsubscribe(sql: &mut dyn Sql, device: DeviceId, channel: ChannelId) -> Result<Option<Token>> {
+async fn unsubscribe(sql: Sql<'_>, device: DeviceId, channel: ChannelId) -> Result<Option<Token>> {
     const REMOVE: &str = "DELETE FROM subscriptions WHERE device_id = ?1 AND channel = ?2 RETURNING backlog, token";
-    let Some((backlog, token)) = sql.first::<(i64, Token)>(REMOVE, &[&device, &channel])? else { return Ok(None) };
+    let Some((backlog, token)) = sql.first::<(i64, Token)>(REMOVE, &[&device, &channel]).await? else {
+        return Ok(None);
+    };
     if backlog > 0 {
-        tidy(sql, device)?;
+        tidy(sql, device).await?;
     }
     Ok(Some(token))
 }

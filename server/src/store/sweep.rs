@@ -32,18 +32,18 @@ impl Store {
             ("removed_keys", "id", "removed_at < ?1", now - KEEP_WAKES_FOR),
             ("repeats", "digest", "expires_at < ?1", now),
         ];
-        self.run(move |sql| {
-            sql.lock(SWEEP_LOCK)?;
-            let mut more = sweep_devices(sql, now - keep_devices_for)?;
+        self.run(async move |sql| {
+            sql.lock(SWEEP_LOCK).await?;
+            let mut more = sweep_devices(sql, now - keep_devices_for).await?;
             for (table, key, stale, before) in tables {
                 // The condition stands twice so that it is checked again on a row that changed meanwhile.
                 let delete = format!("DELETE FROM {table} WHERE {stale} AND ({key}) IN (SELECT {key} FROM {table} WHERE {stale} LIMIT ?2)");
-                more |= sql.execute(&delete, &[&before, &ROWS_PER_STEP])? as i64 >= ROWS_PER_STEP;
+                more |= sql.execute(&delete, &[&before, &ROWS_PER_STEP]).await? as i64 >= ROWS_PER_STEP;
             }
             const EXPIRED: &str = "sequence IN (SELECT sequence FROM messages WHERE expires_at <= ?1 LIMIT ?2)";
-            more |= remove_messages(sql, EXPIRED, &[&now, &ROWS_PER_STEP])?.len() as i64 == ROWS_PER_STEP;
-            let sends = sql.all("SELECT id FROM sends WHERE expires_at < ?1 LIMIT ?2", &[&counts_before, &ROWS_PER_STEP])?;
-            Ok(remove_sends(sql, &sends)? || more)
+            more |= remove_messages(sql, EXPIRED, &[&now, &ROWS_PER_STEP]).await?.len() as i64 == ROWS_PER_STEP;
+            let sends = sql.all("SELECT id FROM sends WHERE expires_at < ?1 LIMIT ?2", &[&counts_before, &ROWS_PER_STEP]).await?;
+            Ok(remove_sends(sql, &sends).await? || more)
         })
         .await
     }
@@ -51,15 +51,15 @@ impl Store {
 
 /// Removes as many of the sends as one step allows, and returns whether it used all of that. A send goes only after
 /// its messages and receipts, so that it never takes millions of rows with it.
-pub(super) fn remove_sends(sql: &mut dyn Sql, sends: &[SendId]) -> Result<bool> {
+pub(super) async fn remove_sends(sql: Sql<'_>, sends: &[SendId]) -> Result<bool> {
     const MESSAGES: &str = "sequence IN (SELECT sequence FROM messages WHERE send_id = ?1 LIMIT ?2)";
     const RECEIPTS: &str = "DELETE FROM receipts WHERE send_id = ?1 AND receiver IN (SELECT receiver FROM receipts WHERE send_id = ?1 LIMIT ?2)";
     let mut allowance = ROWS_PER_STEP;
     for send in sends {
-        allowance -= remove_messages(sql, MESSAGES, &[send, &allowance])?.len() as i64;
-        allowance -= sql.execute(RECEIPTS, &[send, &allowance])? as i64;
+        allowance -= remove_messages(sql, MESSAGES, &[send, &allowance]).await?.len() as i64;
+        allowance -= sql.execute(RECEIPTS, &[send, &allowance]).await? as i64;
         if allowance > 0 {
-            allowance -= sql.execute("DELETE FROM sends WHERE id = ?1", &[send])? as i64;
+            allowance -= sql.execute("DELETE FROM sends WHERE id = ?1", &[send]).await? as i64;
         }
         if allowance == 0 {
             return Ok(true);

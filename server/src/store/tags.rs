@@ -15,8 +15,8 @@ impl Store {
         add: Vec<String>,
         remove: Vec<String>,
     ) -> Result<Option<BTreeSet<String>>> {
-        self.run(move |sql| {
-            let before = sql.all("SELECT tag FROM tags WHERE app_id = ?1 AND user_id = ?2", &[&app, &user_id])?;
+        self.run(async move |sql| {
+            let before = sql.all("SELECT tag FROM tags WHERE app_id = ?1 AND user_id = ?2", &[&app, &user_id]).await?;
             let before: BTreeSet<String> = before.into_iter().collect();
             let after: BTreeSet<String> =
                 before.iter().chain(&add).filter(|tag| !remove.contains(tag)).cloned().collect();
@@ -24,13 +24,12 @@ impl Store {
                 return Ok(None);
             }
             for tag in after.difference(&before) {
-                sql.execute("INSERT INTO tags VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", &[&app, &user_id, tag])?;
+                sql.execute("INSERT INTO tags VALUES (?1, ?2, ?3) ON CONFLICT DO NOTHING", &[&app, &user_id, tag])
+                    .await?;
             }
             for tag in before.difference(&after) {
-                sql.execute(
-                    "DELETE FROM tags WHERE app_id = ?1 AND user_id = ?2 AND tag = ?3",
-                    &[&app, &user_id, tag],
-                )?;
+                sql.execute("DELETE FROM tags WHERE app_id = ?1 AND user_id = ?2 AND tag = ?3", &[&app, &user_id, tag])
+                    .await?;
             }
             Ok(Some(after))
         })
@@ -41,7 +40,7 @@ impl Store {
     pub async fn devices_of_user(&self, app: AppId, user_id: String, most: i64) -> Result<Vec<Wake>> {
         const FIND: &str = "SELECT d.id, d.node FROM subscriptions s JOIN devices d ON d.id = s.device_id
                             WHERE s.app_id = ?1 AND s.user_id = ?2 LIMIT ?3";
-        let rows = self.run(move |sql| sql.all(FIND, &[&app, &user_id, &most])).await?;
+        let rows = self.run(async move |sql| sql.all(FIND, &[&app, &user_id, &most]).await).await?;
         Ok(rows.into_iter().map(|(device, node)| Wake { device, node }).collect())
     }
 }

@@ -3,8 +3,7 @@
 use super::engine::Sql;
 use super::engine::values::{Param, Value};
 use super::schema::MIGRATION_LOCK;
-use super::{Result, Store, StoreError};
-use tokio::runtime::Handle;
+use super::{NO_HURRY, Result, Store, StoreError};
 
 /// Parents come before their children.
 const TABLES: [&str; 27] = [
@@ -46,26 +45,28 @@ impl Store {
     /// It is one transaction, so a failure leaves this store empty. Returns the rows copied from each table.
     pub async fn import(&self, source: &Store) -> Result<Vec<(&'static str, u64)>> {
         const ALL: &str = "SELECT name FROM sqlite_schema WHERE type = 'table'";
-        let tables: Vec<String> = source.run(|sql| sql.all(ALL, &[])).await?;
+        let tables: Vec<String> = source.run(async |sql| sql.all(ALL, &[]).await).await?;
         let known = |name: &&String| TABLES.contains(&name.as_str()) || PASSING_TABLES.contains(&name.as_str());
         if let Some(table) = tables.iter().find(|name| !known(name) && !name.starts_with("sqlite_")) {
             return Err(StoreError::Unusable(format!("the table {table} is not one that this version can copy")));
         }
         let counters: Vec<(String, i64)> =
-            source.run(|sql| sql.all("SELECT name, seq FROM sqlite_sequence", &[])).await?;
-        let (source, runtime) = (source.clone(), Handle::current());
-        self.run(move |sql| {
-            sql.lock(MIGRATION_LOCK)?;
-            if sql.one("SELECT EXISTS (SELECT 1 FROM devices) OR EXISTS (SELECT 1 FROM apps) OR EXISTS (SELECT 1 FROM access_keys)", &[])? {
+            source.run(async |sql| sql.all("SELECT name, seq FROM sqlite_sequence", &[]).await).await?;
+        let source = source.clone();
+        self.run_within(NO_HURRY, async move |sql| {
+            sql.lock(MIGRATION_LOCK).await?;
+            if sql.one("SELECT EXISTS (SELECT 1 FROM devices) OR EXISTS (SELECT 1 FROM apps) OR EXISTS (SELECT 1 FROM access_keys)", &[]).await? {
                 return Err(StoreError::Unusable("the PostgreSQL database already holds devices, apps or keys".into()));
             }
             // A server may have been started on it once, to try it.
-            sql.script("DELETE FROM public_urls; DELETE FROM acme")?;
-            let copy = |table| Ok((table, copy_table(sql, &source, table, &runtime)?));
-            let copied = TABLES.into_iter().map(copy).collect::<Result<_>>()?;
+            sql.script("DELETE FROM public_urls; DELETE FROM acme").await?;
+            let mut copied = Vec::new();
+            for table in TABLES {
+                copied.push((table, copy_table(sql, &source, table).await?));
+            }
             for (table, last) in &counters {
                 let column = if table == "messages" { "sequence" } else { "id" };
-                sql.execute("SELECT setval(pg_get_serial_sequence(?1, ?2), ?3)", &[table, &column, last.max(&1)])?;
+                sql.execute("SELECT setval(pg_get_serial_sequence(?1, ?2), ?3)", &[table, &column, last.max(&1)]).await?;
             }
             Ok(copied)
         })
@@ -73,20 +74,20 @@ impl Store {
     }
 }
 
-fn copy_table(target: &mut dyn Sql, source: &Store, table: &'static str, runtime: &Handle) -> Result<u64> {
+async fn copy_table(sql: Sql<'_>, source: &Store, table: &'static str) -> Result<u64> {
     let (mut after, mut copied) = (0i64, 0);
     loop {
         let page = format!("SELECT rowid, * FROM {table} WHERE rowid > ?1 ORDER BY rowid LIMIT ?2");
-        let rows = runtime.block_on(source.run(move |sql| sql.query(&page, &[&after, &ROWS_PER_READ])))?;
+        let rows = source.run(async move |sql| sql.query(&page, &[&after, &ROWS_PER_READ]).await).await?;
         let Some(Value::Int(last)) = rows.last().map(|row| &row[0]) else { return Ok(copied) };
         after = *last;
         for row in &rows {
-            copied += insert_row(target, table, &row[1..])?;
+            copied += insert_row(sql, table, &row[1..]).await?;
         }
     }
 }
 
-fn insert_row(target: &mut dyn Sql, table: &str, row: &[Value]) -> Result<u64> {
+async fn insert_row(sql: Sql<'_>, table: &str, row: &[Value]) -> Result<u64> {
     let (mut params, mut places): (Vec<&dyn Param>, Vec<String>) = Default::default();
     for cell in row {
         // A NULL from SQLite has no type to bind it with.
@@ -101,5 +102,5 @@ fn insert_row(target: &mut dyn Sql, table: &str, row: &[Value]) -> Result<u64> {
         });
         places.push(format!("?{}", params.len()));
     }
-    target.execute(&format!("INSERT INTO {table} VALUES ({})", places.join(", ")), &params)
+    sql.execute(&format!("INSERT INTO {table} VALUES ({})", places.join(", ")), &params).await
 }

@@ -32,8 +32,8 @@ pub struct SendOutcome {
     pub throttled_tokens: Vec<String>,
 }
 
-pub(super) fn insert_send(
-    sql: &mut dyn Sql,
+pub(super) async fn insert_send(
+    sql: Sql<'_>,
     app: AppId,
     message: &UpaMessage,
     source: Option<&str>,
@@ -43,19 +43,20 @@ pub(super) fn insert_send(
         "INSERT INTO sends (app_id, payload, source, created_at, expires_at) VALUES (?1, ?2, ?3, ?4, ?5) RETURNING id",
         &[&app, &Json(message), &source, &now, &expires_at],
     )
+    .await
 }
 
 impl Store {
     pub async fn enqueue_send(&self, app: AppId, send: UpaSend, backlog_cap: i64, now: Millis) -> Result<SendOutcome> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let expires_at = now + Millis::from(send.ttl_secs) * SECOND;
-            let id = insert_send(sql, app, &send.message, Some(&send.source), (now, expires_at))?;
+            let id = insert_send(sql, app, &send.message, Some(&send.source), (now, expires_at)).await?;
             let mut outcome = SendOutcome { id, ..Default::default() };
             let mut recipients: Vec<(DeviceId, i64, &String)> = Vec::new();
             let mut seen = HashSet::new();
             for text in send.tokens.iter().filter(|text| seen.insert(text.trim_end_matches('='))) {
                 const FIND: &str = "SELECT device_id, id FROM subscriptions WHERE token = ?1 AND app_id = ?2";
-                match sql.first(FIND, &[&Token::parse(text), &app])? {
+                match sql.first(FIND, &[&Token::parse(text), &app]).await? {
                     Some((device, subscription)) => recipients.push((device, subscription, text)),
                     None => outcome.invalid_tokens.push(text.clone()),
                 }
@@ -65,22 +66,22 @@ impl Store {
             for (device, subscription, text) in recipients {
                 // A relayed device never connects. Its push service says when it is gone.
                 let is_valid = |it: &LockedDevice| it.is_relayed() || it.seen_at > now - ACTIVE_FOR;
-                let Some(locked) = LockedDevice::lock(sql, device)?.filter(is_valid) else {
+                let Some(locked) = LockedDevice::lock(sql, device).await?.filter(is_valid) else {
                     outcome.invalid_tokens.push(text.clone());
                     continue;
                 };
-                if !reserve_backlog(sql, device, subscription, backlog_cap, now)? {
+                if !reserve_backlog(sql, device, subscription, backlog_cap, now).await? {
                     outcome.throttled_tokens.push(text.clone());
                     continue;
                 }
-                sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0)", &[&id, &connected_receiver(device)])?;
+                sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0)", &[&id, &connected_receiver(device)]).await?;
                 let message = message_of_send(send.ttl_secs, now);
-                outcome.wakes.push(insert_message(sql, &locked, subscription, &message, Some(id), now)?);
+                outcome.wakes.push(insert_message(sql, &locked, subscription, &message, Some(id), now).await?);
             }
             let mut tally = Tally::default();
             tally.add(id, Stage::Accepted, seen.len() as i64);
             tally.add(id, Stage::Valid, (seen.len() - outcome.invalid_tokens.len()) as i64);
-            tally.write(sql)?;
+            tally.write(sql).await?;
             Ok(outcome)
         })
         .await

@@ -1,19 +1,23 @@
 //! SQLite with group commit: one thread runs every waiting job in one transaction, so they share one disk sync.
 
 use super::disk::Disk;
+use super::job::Job;
 use super::values::{Bound, Param, Value};
-use super::{Engine, Job, Queue, Space, Sql, Workers};
+use super::{MAX_QUEUED_JOBS, PATIENCE, Sql, spawn_thread};
 use crate::store::error::{Result, StoreError};
+use crossbeam_channel::{Receiver, Sender, bounded};
+use futures_util::FutureExt;
 use rusqlite::config::DbConfig;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{CachedStatement, Connection, ErrorCode, OpenFlags};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// Bounds how long the first job of a batch waits for the last.
 const MAX_BATCH: usize = 512;
 /// How long to wait for another process, such as `wakeline app add`, to finish writing.
-const BUSY_TIMEOUT: Duration = Duration::from_secs(10);
+const BUSY_TIMEOUT: Duration = PATIENCE;
+const CLOSE_TIMEOUT: Duration = Duration::from_secs(1);
 const CHECKPOINT_PAGES: i64 = 4000;
 const PAGE_BYTES: i64 = 4096;
 const PRAGMAS: &str = "
@@ -24,7 +28,11 @@ const PRAGMAS: &str = "
     PRAGMA cache_size = -32768;
     PRAGMA journal_size_limit = 67108864;";
 
-pub struct Sqlite(Workers);
+pub struct Sqlite {
+    jobs: Option<Sender<Box<dyn Job>>>,
+    /// Its sender goes with the thread.
+    ended: Receiver<()>,
+}
 
 impl Sqlite {
     pub fn open(path: &Path) -> Result<Self> {
@@ -41,7 +49,18 @@ impl Sqlite {
             Ok(connection)
         };
         let connection = connect().map_err(|error| unusable("open", path, error))?;
-        Ok(Self(Workers::spawn([move |queue| serve(connection, queue)])?))
+        let ((jobs, queue), (running, ended)) = (bounded(MAX_QUEUED_JOBS), bounded(0));
+        spawn_thread(move || {
+            serve(Session { connection }, queue);
+            drop(running);
+        })?;
+        Ok(Self { jobs: Some(jobs), ended })
+    }
+
+    pub(super) fn submit(&self, job: Box<dyn Job>) {
+        if let Some(Err(refused)) = self.jobs.as_ref().map(|jobs| jobs.try_send(job)) {
+            refused.into_inner().finish(Err(StoreError::Busy));
+        }
     }
 
     /// Writes a consistent copy while a server goes on using `source`.
@@ -58,23 +77,24 @@ fn unusable(verb: &str, path: &Path, error: rusqlite::Error) -> StoreError {
     StoreError::Unusable(format!("cannot {verb} the database {}: {error}", path.display()))
 }
 
-impl Engine for Sqlite {
-    fn submit(&self, job: Box<dyn Job>) {
-        self.0.submit(job);
-    }
-
-    fn is_shared(&self) -> bool {
-        false
+impl Drop for Sqlite {
+    /// Lets the thread finish what is queued and close the database, unless its disk hangs.
+    fn drop(&mut self) {
+        self.jobs = None;
+        let _ = self.ended.recv_timeout(CLOSE_TIMEOUT);
     }
 }
 
-fn serve(mut connection: Connection, queue: Queue) {
+fn serve(session: Session, queue: Receiver<Box<dyn Job>>) {
     while let Ok(first) = queue.recv() {
         let mut batch: Vec<_> = std::iter::once(first).chain(queue.try_iter()).take(MAX_BATCH).collect();
-        let mut outcome = transact(&mut connection, &mut batch);
+        let now = Instant::now();
+        let too_late = batch.extract_if(.., |job| job.start_by().is_some_and(|latest| latest < now));
+        too_late.for_each(|job| job.finish(Err(StoreError::Busy)));
+        let mut outcome = session.transact(&mut batch);
         // A log that has been copied out is written again from its start, which takes no more of the disk.
-        if outcome == Err(StoreError::Full) && connection.execute_batch("PRAGMA wal_checkpoint(PASSIVE)").is_ok() {
-            outcome = transact(&mut connection, &mut batch);
+        if outcome == Err(StoreError::Full) && session.script("PRAGMA wal_checkpoint(PASSIVE)").is_ok() {
+            outcome = session.transact(&mut batch);
         }
         if outcome.is_ok() || batch.len() == 1 || outcome == Err(StoreError::Busy) {
             batch.into_iter().for_each(|job| job.finish(outcome.clone()));
@@ -82,22 +102,10 @@ fn serve(mut connection: Connection, queue: Queue) {
         }
         // One job's failure is not the others': on a full disk, reads must still work.
         for mut job in batch {
-            let outcome = transact(&mut connection, std::slice::from_mut(&mut job));
+            let outcome = session.transact(std::slice::from_mut(&mut job));
             job.finish(outcome);
         }
     }
-}
-
-fn transact(connection: &mut Connection, jobs: &mut [Box<dyn Job>]) -> Result<()> {
-    let outcome = (|| {
-        Sql::execute(connection, "BEGIN IMMEDIATE", &[])?;
-        jobs.iter_mut().try_for_each(|job| job.run(connection))?;
-        Sql::execute(connection, "COMMIT", &[]).map(drop)
-    })();
-    if !connection.is_autocommit() {
-        connection.execute_batch("ROLLBACK")?;
-    }
-    outcome
 }
 
 fn prepare<'c>(connection: &'c Connection, statement: &str, params: &[&dyn Param]) -> Result<CachedStatement<'c>> {
@@ -116,38 +124,45 @@ fn prepare<'c>(connection: &'c Connection, statement: &str, params: &[&dyn Param
     Ok(prepared)
 }
 
-impl Sql for Connection {
-    fn execute(&mut self, statement: &str, params: &[&dyn Param]) -> Result<u64> {
-        Ok(prepare(self, statement, params)?.raw_execute()? as u64)
+pub struct Session {
+    connection: Connection,
+}
+
+impl Session {
+    fn transact(&self, jobs: &mut [Box<dyn Job>]) -> Result<()> {
+        let outcome = (|| {
+            self.execute("BEGIN IMMEDIATE", &[])?;
+            for job in jobs {
+                let outcome = job.run(Sql::Sqlite(self)).now_or_never();
+                outcome.unwrap_or_else(|| Err(StoreError::Failed("a job waited for something else".into())))?;
+            }
+            self.execute("COMMIT", &[]).map(drop)
+        })();
+        if !self.connection.is_autocommit() {
+            self.connection.execute_batch("ROLLBACK")?;
+        }
+        outcome
     }
 
-    fn query(&mut self, statement: &str, params: &[&dyn Param]) -> Result<Vec<Vec<Value>>> {
-        let mut prepared = prepare(self, statement, params)?;
+    pub fn execute(&self, statement: &str, params: &[&dyn Param]) -> Result<u64> {
+        Ok(prepare(&self.connection, statement, params)?.raw_execute()? as u64)
+    }
+
+    pub fn query(&self, statement: &str, params: &[&dyn Param]) -> Result<Vec<Vec<Value>>> {
+        let mut prepared = prepare(&self.connection, statement, params)?;
         let columns = prepared.column_count();
         let read = |row: &rusqlite::Row<'_>| (0..columns).map(|column| Ok(to_value(row.get_ref(column)?))).collect();
         Ok(prepared.raw_query().mapped(read).collect::<Result<_, _>>()?)
     }
 
-    fn script(&mut self, script: &str) -> Result<()> {
+    pub(super) fn script(&self, script: &str) -> Result<()> {
         // AUTOINCREMENT, because caches and cursors rely on an id never being used again.
         let script = script.replace("BIGSERIAL PRIMARY KEY", "INTEGER PRIMARY KEY AUTOINCREMENT");
-        Ok(self.execute_batch(&script.replace("BYTEA", "BLOB"))?)
+        Ok(self.connection.execute_batch(&script.replace("BYTEA", "BLOB"))?)
     }
 
-    fn lock(&mut self, _number: i64) -> Result<()> {
-        // BEGIN IMMEDIATE already keeps every other writer out.
-        Ok(())
-    }
-
-    fn space(&mut self) -> Result<Space> {
-        const BYTES: &str = "SELECT page_count * page_size, freelist_count * page_size
-                             FROM pragma_page_count, pragma_freelist_count, pragma_page_size";
-        let (file, reusable): (i64, i64) = <dyn Sql>::one(self, BYTES, &[])?;
-        let disk = self.path().and_then(|path| Disk::under(path.as_ref()));
-        Ok(Space {
-            used_bytes: file - reusable,
-            spare_bytes: disk.map(|disk| disk.spare_bytes().saturating_add(reusable)),
-        })
+    pub(super) fn spare_bytes(&self) -> Option<i64> {
+        Some(Disk::under(self.connection.path()?.as_ref())?.spare_bytes())
     }
 }
 

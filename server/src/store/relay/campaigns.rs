@@ -22,17 +22,17 @@ impl Store {
             ORDER BY s.device_id + 0 LIMIT ?3";
         const NOTE: &str = "INSERT INTO relay_fan_outs VALUES (?1, ?2, ?3)
                             ON CONFLICT (campaign_id) DO UPDATE SET revision = ?2, last_device = ?3";
-        self.run(move |sql| {
-            let after: DeviceId = sql.first(REACHED, &[&id, &revision])?.unwrap_or(0);
-            let needs_user = sql.first("SELECT needs_user FROM campaigns WHERE id = ?1", &[&id])?;
+        self.run(async move |sql| {
+            let after: DeviceId = sql.first(REACHED, &[&id, &revision]).await?.unwrap_or(0);
+            let needs_user = sql.first("SELECT needs_user FROM campaigns WHERE id = ?1", &[&id]).await?;
             let devices: Vec<DeviceId> = match needs_user.filter(|_| after != FINISHED) {
                 None => return Ok(false),
-                Some(true) => sql.all(NAMED, &[&app, &after, &DEVICES_PER_STEP, &id])?,
-                Some(false) => sql.all(ANY, &[&app, &after, &DEVICES_PER_STEP])?,
+                Some(true) => sql.all(NAMED, &[&app, &after, &DEVICES_PER_STEP, &id]).await?,
+                Some(false) => sql.all(ANY, &[&app, &after, &DEVICES_PER_STEP]).await?,
             };
-            enqueue_campaigns(sql, &devices, Some(id), now)?;
+            enqueue_campaigns(sql, &devices, Some(id), now).await?;
             let last = devices.get(DEVICES_PER_STEP as usize - 1);
-            sql.execute(NOTE, &[&id, &revision, last.unwrap_or(&FINISHED)])?;
+            sql.execute(NOTE, &[&id, &revision, last.unwrap_or(&FINISHED)]).await?;
             Ok(last.is_some())
         })
         .await

@@ -48,10 +48,10 @@ impl Store {
     /// look at the index for each, however long their queues are.
     pub(crate) async fn waiting_origins(&self, after: String, most: usize) -> Result<Vec<(String, Millis)>> {
         const NEXT: &str = "SELECT origin, due_at FROM relays WHERE due_at IS NOT NULL AND origin > ?1 ORDER BY origin, due_at LIMIT 1";
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let mut found: Vec<(String, Millis)> = Vec::new();
             while found.len() < most
-                && let Some(next) = sql.first(NEXT, &[found.last().map_or(&after, |(origin, _)| origin)])?
+                && let Some(next) = sql.first(NEXT, &[found.last().map_or(&after, |(origin, _)| origin)]).await?
             {
                 found.push(next);
             }
@@ -65,14 +65,14 @@ impl Store {
         const DUE: &str = "SELECT device_id, app_id, destination, failures, begun_id, begun_parts FROM relays
                            WHERE origin = ?1 AND due_at <= ?2 ORDER BY due_at LIMIT ?3 FOR NO KEY UPDATE SKIP LOCKED";
         type Row = (DeviceId, AppId, Json<Destination>, i64, (Option<String>, i64));
-        self.run(move |sql| {
-            let due: Vec<Row> = sql.all(DUE, &[&origin, &now, &most])?;
+        self.run(async move |sql| {
+            let due: Vec<Row> = sql.all(DUE, &[&origin, &now, &most]).await?;
             let (lease, mut turns) = (rand::random(), Vec::new());
             for (device, app, Json(destination), failures, (begun_id, parts)) in due {
                 const LEASE: &str = "UPDATE relays SET lease = ?2, due_at = ?3 WHERE device_id = ?1";
-                sql.execute(LEASE, &[&device, &lease, &until])?;
-                let key = SigningKey(sql.one("SELECT relay_key FROM apps WHERE id = ?1", &[&app])?);
-                let (begun, messages) = (begun_id.map(|id| (id, parts)), oldest_messages(sql, device, now)?);
+                sql.execute(LEASE, &[&device, &lease, &until]).await?;
+                let key = SigningKey(sql.one("SELECT relay_key FROM apps WHERE id = ?1", &[&app]).await?);
+                let (begun, messages) = (begun_id.map(|id| (id, parts)), oldest_messages(sql, device, now).await?);
                 turns.push(Turn { device, lease, destination, key, failures, begun, messages });
             }
             Ok(turns)
@@ -88,26 +88,28 @@ impl Store {
             WHERE device_id = ?1";
         const HELD: &str = "SELECT device_id FROM relays WHERE device_id = ?1 AND lease = ?2 FOR NO KEY UPDATE";
         ends.sort_unstable_by_key(|end| end.device);
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let mut tally = Tally::default();
             for TurnEnd { device, lease, finished, begun, failures, due_at, is_gone } in &ends {
                 // With the device locked, a new message is either seen here or makes the device due itself.
-                let is_retired = LockedDevice::lock(sql, *device)?.is_none();
-                if sql.first::<DeviceId>(HELD, &[device, lease])?.is_none() {
+                let is_retired = LockedDevice::lock(sql, *device).await?.is_none();
+                if sql.first::<DeviceId>(HELD, &[device, lease]).await?.is_none() {
                     continue;
                 }
                 for (id, send, stage) in finished {
-                    remove_messages(sql, "id = ?1", &[id])?;
-                    stage.map(|stage| tally.mark(sql, *send, *device, stage)).transpose()?;
+                    remove_messages(sql, "id = ?1", &[id]).await?;
+                    if let Some(stage) = stage {
+                        tally.mark(sql, *send, *device, *stage).await?;
+                    }
                 }
                 if *is_gone || is_retired {
-                    remove_device(sql, *device)?;
+                    remove_device(sql, *device).await?;
                 } else {
                     let (id, parts) = begun.clone().unzip();
-                    sql.execute(END, &[device, &now, failures, &id, &parts.unwrap_or(0), due_at])?;
+                    sql.execute(END, &[device, &now, failures, &id, &parts.unwrap_or(0), due_at]).await?;
                 }
             }
-            tally.write(sql)
+            tally.write(sql).await
         })
         .await
     }
@@ -115,11 +117,11 @@ impl Store {
     /// For a server that shares its store with no other, as it starts: whoever held a lease is dead.
     pub(crate) async fn break_leases(&self) -> Result<()> {
         const BREAK: &str = "UPDATE relays SET lease = NULL, due_at = 0 WHERE due_at IS NOT NULL AND lease IS NOT NULL";
-        self.run(|sql| sql.execute(BREAK, &[]).map(drop)).await
+        self.run(async |sql| sql.execute(BREAK, &[]).await.map(drop)).await
     }
 }
 
-fn oldest_messages(sql: &mut dyn Sql, device: DeviceId, now: Millis) -> Result<Vec<Relayed>> {
+async fn oldest_messages(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<Vec<Relayed>> {
     const OLDEST: &str = "
         SELECT m.id, m.send_id, m.expires_at, m.fleeting, p.payload, p.source IS NULL
         FROM messages m JOIN sends p ON p.id = m.send_id
@@ -127,10 +129,10 @@ fn oldest_messages(sql: &mut dyn Sql, device: DeviceId, now: Millis) -> Result<V
     // An edit takes back a copy whose receipt has no stage, and this one may be about to arrive.
     const KEEP: &str = "UPDATE receipts SET stages = stages | ?3 WHERE send_id = ?1 AND receiver = ?2";
     type Row = ((MessageId, SendId, Millis, bool), Json<UpaMessage>, bool);
-    let (rows, mut messages) = (sql.all::<Row>(OLDEST, &[&device, &LANE, &now, &MESSAGES_PER_TURN])?, Vec::new());
+    let (rows, mut messages) = (sql.all::<Row>(OLDEST, &[&device, &LANE, &now, &MESSAGES_PER_TURN]).await?, Vec::new());
     for ((id, send, expires_at, fleeting), Json(message), is_campaign) in rows {
         let accepted: i64 = 1 << Stage::Accepted as u8;
-        if !is_campaign || sql.execute(KEEP, &[&send, &connected_receiver(device), &accepted])? == 1 {
+        if !is_campaign || sql.execute(KEEP, &[&send, &connected_receiver(device), &accepted]).await? == 1 {
             let message = UpaMessage { message_id: send.to_string(), ..message };
             messages.push(Relayed { id, send, expires_at: (!fleeting).then_some(expires_at), message });
         }

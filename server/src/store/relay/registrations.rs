@@ -43,15 +43,15 @@ struct Relay {
 }
 
 /// Locks the registration's device. One that the sweep has begun to remove is no longer there.
-fn find(sql: &mut dyn Sql, secret_digest: &[u8]) -> Result<Option<Relay>> {
+async fn find(sql: Sql<'_>, secret_digest: &[u8]) -> Result<Option<Relay>> {
     const OWNER: &str = "SELECT device_id FROM relays WHERE secret_digest = ?1";
     const READ: &str = "SELECT s.token, r.app_id, r.code_digest, r.destination
                         FROM relays r JOIN subscriptions s ON s.id = r.subscription_id WHERE r.device_id = ?1";
-    let Some(device) = sql.first(OWNER, &[&secret_digest])? else { return Ok(None) };
-    if LockedDevice::lock(sql, device)?.is_none() {
-        return remove_device(sql, device).map(|()| None);
+    let Some(device) = sql.first(OWNER, &[&secret_digest]).await? else { return Ok(None) };
+    if LockedDevice::lock(sql, device).await?.is_none() {
+        return remove_device(sql, device).await.map(|()| None);
     }
-    Ok(sql.first(READ, &[&device])?.map(|(token, app, code_digest, Json(destination))| Relay {
+    Ok(sql.first(READ, &[&device]).await?.map(|(token, app, code_digest, Json(destination))| Relay {
         registered: Registered { device, token },
         app,
         code_digest,
@@ -59,50 +59,55 @@ fn find(sql: &mut dyn Sql, secret_digest: &[u8]) -> Result<Option<Relay>> {
     }))
 }
 
-fn renew(sql: &mut dyn Sql, device: DeviceId, user_id: &Option<String>, now: Millis) -> Result<()> {
+async fn renew(sql: Sql<'_>, device: DeviceId, user_id: &Option<String>, now: Millis) -> Result<()> {
     const RENEW: &str = "UPDATE subscriptions SET user_id = ?2, registered_at = ?3 WHERE device_id = ?1";
-    sql.execute(RENEW, &[&device, user_id, &now])?;
-    mark_seen(sql, device, now)
+    sql.execute(RENEW, &[&device, user_id, &now]).await?;
+    mark_seen(sql, device, now).await
 }
 
-fn create(sql: &mut dyn Sql, application: &Application, code_digest: &[u8], now: Millis) -> Result<Registered> {
+async fn create(sql: Sql<'_>, application: &Application, code_digest: &[u8], now: Millis) -> Result<Registered> {
     let Application { app, secret_digest, destination, origin, .. } = application;
     let token = Token::random();
-    let device: DeviceId = sql.one(
-        "INSERT INTO devices (uaid, seen_at, connection, node) VALUES (?1, ?2, 1, ?3) RETURNING id",
-        &[&Uaid::new_v4(), &now, &RELAY_NODE],
-    )?;
-    let subscription: i64 = sql.one(
-        "INSERT INTO subscriptions (device_id, channel, token, app_id, registered_at)
+    let device: DeviceId = sql
+        .one(
+            "INSERT INTO devices (uaid, seen_at, connection, node) VALUES (?1, ?2, 1, ?3) RETURNING id",
+            &[&Uaid::new_v4(), &now, &RELAY_NODE],
+        )
+        .await?;
+    let subscription: i64 = sql
+        .one(
+            "INSERT INTO subscriptions (device_id, channel, token, app_id, registered_at)
          VALUES (?1, ?2, ?3, ?4, ?5) RETURNING id",
-        &[&device, &ChannelId::nil(), &token, app, &now],
-    )?;
+            &[&device, &ChannelId::nil(), &token, app, &now],
+        )
+        .await?;
     sql.execute(
         "INSERT INTO relays (subscription_id, device_id, app_id, secret_digest, code_digest, destination, origin)
          VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7)",
         &[&subscription, &device, app, secret_digest, &code_digest, &Json(destination), origin],
-    )?;
+    )
+    .await?;
     Ok(Registered { device, token })
 }
 
 /// Ending the lease keeps the old endpoint's answer, which may be 410, from counting against the new one.
-fn move_to(sql: &mut dyn Sql, device: DeviceId, to: &Application, code_digest: &[u8], now: Millis) -> Result<()> {
+async fn move_to(sql: Sql<'_>, device: DeviceId, to: &Application, code_digest: &[u8], now: Millis) -> Result<()> {
     const MOVE: &str = "
         UPDATE relays SET destination = ?2, origin = ?3, code_digest = ?4, due_at = ?5, lease = NULL, failures = 0,
           begun_id = NULL WHERE device_id = ?1";
-    sql.execute(MOVE, &[&device, &Json(&to.destination), &to.origin, &code_digest, &now]).map(drop)
+    sql.execute(MOVE, &[&device, &Json(&to.destination), &to.origin, &code_digest, &now]).await.map(drop)
 }
 
 impl Store {
     /// None unless this secret has already confirmed this destination.
     pub(crate) async fn renew_relay(&self, application: Application, now: Millis) -> Result<Option<Registered>> {
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let Application { app, secret_digest, destination, user_id, .. } = &application;
             let is_same = |relay: &Relay| relay.app == *app && relay.destination == *destination;
-            let Some(relay) = find(sql, secret_digest)?.filter(is_same) else { return Ok(None) };
+            let Some(relay) = find(sql, secret_digest).await?.filter(is_same) else { return Ok(None) };
             // The client has come back to this endpoint, so a late answer must not move it to another.
-            sql.execute(DROP_CHALLENGE, &[secret_digest])?;
-            renew(sql, relay.registered.device, user_id, now)?;
+            sql.execute(DROP_CHALLENGE, &[secret_digest]).await?;
+            renew(sql, relay.registered.device, user_id, now).await?;
             Ok(Some(relay.registered))
         })
         .await
@@ -116,9 +121,10 @@ impl Store {
                           THEN relay_challenges.code ELSE ?6 END,
               app_id = ?2, destination = ?3, origin = ?4, user_id = ?5, expires_at = ?7
             RETURNING code";
-        self.run(move |sql| {
+        self.run(async move |sql| {
             let Application { app, secret_digest, destination, origin, user_id } = &application;
             sql.one(ASK, &[secret_digest, app, &Json(destination), origin, user_id, &random_hex::<16>(), &expires_at])
+                .await
         })
         .await
     }
@@ -131,9 +137,9 @@ impl Store {
     ) -> Result<Confirmation> {
         const PENDING: &str = "SELECT app_id, destination, origin, user_id, code FROM relay_challenges
                                WHERE secret_digest = ?1 AND expires_at > ?2 FOR NO KEY UPDATE";
-        self.run(move |sql| {
-            let pending: Option<(_, _, _, _, String)> = sql.first(PENDING, &[&secret_digest, &now])?;
-            let (relay, code_digest, is_pending) = (find(sql, &secret_digest)?, digest(&code), pending.is_some());
+        self.run(async move |sql| {
+            let pending: Option<(_, _, _, _, String)> = sql.first(PENDING, &[&secret_digest, &now]).await?;
+            let (relay, code_digest, is_pending) = (find(sql, &secret_digest).await?, digest(&code), pending.is_some());
             let Some((app, Json(destination), origin, user_id, _)) = pending.filter(|it| same_secret(&code, &it.4))
             else {
                 return Ok(match relay {
@@ -143,22 +149,24 @@ impl Store {
                 });
             };
             // Locked, so that turning the relay off sees every registration that got in before it.
-            if !sql.one::<bool>("SELECT relay FROM apps WHERE id = ?1 FOR NO KEY UPDATE", &[&app])? {
+            if !sql.one::<bool>("SELECT relay FROM apps WHERE id = ?1 FOR NO KEY UPDATE", &[&app]).await? {
                 return Ok(Confirmation::NotOptedIn);
             }
             let application = Application { app, secret_digest: secret_digest.clone(), destination, origin, user_id };
             let registered = match relay {
                 Some(relay) if relay.app == app => {
-                    move_to(sql, relay.registered.device, &application, &code_digest, now)?;
+                    move_to(sql, relay.registered.device, &application, &code_digest, now).await?;
                     relay.registered
                 }
                 of_another_app => {
-                    of_another_app.map_or(Ok(()), |relay| remove_device(sql, relay.registered.device))?;
-                    create(sql, &application, &code_digest, now)?
+                    if let Some(relay) = of_another_app {
+                        remove_device(sql, relay.registered.device).await?;
+                    }
+                    create(sql, &application, &code_digest, now).await?
                 }
             };
-            sql.execute(DROP_CHALLENGE, &[&secret_digest])?;
-            renew(sql, registered.device, &application.user_id, now)?;
+            sql.execute(DROP_CHALLENGE, &[&secret_digest]).await?;
+            renew(sql, registered.device, &application.user_id, now).await?;
             Ok(Confirmation::Registered(registered))
         })
         .await
@@ -171,22 +179,23 @@ impl Store {
         reports: Vec<(SendId, Stage)>,
         now: Millis,
     ) -> Result<bool> {
-        self.run(move |sql| {
-            let Some(relay) = find(sql, &secret_digest)? else { return Ok(false) };
+        self.run(async move |sql| {
+            let Some(relay) = find(sql, &secret_digest).await? else { return Ok(false) };
             let (device, mut tally) = (relay.registered.device, Tally::default());
-            mark_seen(sql, device, now)?;
+            mark_seen(sql, device, now).await?;
             for (send, stage) in &reports {
-                tally.mark(sql, *send, device, *stage)?;
+                tally.mark(sql, *send, device, *stage).await?;
             }
-            tally.write(sql).map(|()| true)
+            tally.write(sql).await.map(|()| true)
         })
         .await
     }
 
     pub(crate) async fn unregister_relay(&self, secret_digest: Vec<u8>) -> Result<()> {
-        self.run(move |sql| {
-            sql.execute(DROP_CHALLENGE, &[&secret_digest])?;
-            find(sql, &secret_digest)?.map_or(Ok(()), |relay| remove_device(sql, relay.registered.device))
+        self.run(async move |sql| {
+            sql.execute(DROP_CHALLENGE, &[&secret_digest]).await?;
+            let Some(relay) = find(sql, &secret_digest).await? else { return Ok(()) };
+            remove_device(sql, relay.registered.device).await
         })
         .await
     }
