@@ -4,7 +4,9 @@ mod device;
 mod ledger;
 mod scenarios;
 mod sender;
+mod stack;
 mod target;
+mod upa;
 mod usage;
 
 #[allow(dead_code, unused_imports, reason = "shared with the tests, which use the rest")]
@@ -14,9 +16,10 @@ mod support;
 use anyhow::{Context, Result};
 use clap::{Parser, ValueEnum};
 use scenarios::Run;
+use stack::{Layout, Stack};
 use std::num::NonZeroUsize;
 use std::time::Duration;
-use support::{Authority, Server};
+use support::Authority;
 use target::Target;
 
 const MAX_RUN: Duration = Duration::from_secs(600);
@@ -29,10 +32,16 @@ enum Scenario {
     Latency,
     /// Memory for each of COUNT idle connections
     Idle,
+    /// The same, once each has had one push of --size, and with --frame-bytes has sent a frame that large
+    Used,
     /// Messages to devices that are away, in ten equal parts, and then their delivery
     Offline,
     /// COUNT devices dial at once, each with a message waiting
     Reconnect,
+    /// COUNT UPA messages to connected devices, --tokens to a request
+    Upa,
+    /// One campaign to COUNT connected devices
+    Campaign,
 }
 
 #[derive(Parser)]
@@ -57,6 +66,9 @@ struct Options {
     /// Give the fresh server a certificate
     #[arg(long, conflicts_with = "server")]
     tls: bool,
+    /// What the fresh server runs on
+    #[arg(long, default_value = "sqlite", conflicts_with = "server")]
+    layout: Layout,
     /// A flag for the fresh server
     #[arg(long, value_name = "FLAG", conflicts_with = "server", allow_hyphen_values = true)]
     serve: Vec<String>,
@@ -73,6 +85,10 @@ struct Options {
     /// Devices acknowledge this late, as over a real network
     #[arg(long, value_name = "MS", default_value_t = 0)]
     ack_delay_ms: u64,
+    #[arg(long, default_value = "1")]
+    tokens: NonZeroUsize,
+    #[arg(long, value_name = "N")]
+    frame_bytes: Option<usize>,
     /// Passed by `cargo bench`
     #[arg(long, hide = true)]
     bench: bool,
@@ -82,25 +98,24 @@ struct Options {
 async fn main() -> Result<()> {
     let mut options = Options::parse();
     rlimit::increase_nofile_limit(u64::MAX)?;
-    let authority = options.tls.then(Authority::new);
-    let (url, _own_server) = match options.server.clone() {
-        Some(url) => (url, None),
-        None => {
-            let tls = authority
-                .iter()
-                .flat_map(|it| [format!("--tls-cert={}", it.certificate()), format!("--tls-key={}", it.key())]);
-            let flags: Vec<String> = tls.chain(options.serve.clone()).collect();
-            let server = Server::start(&flags.iter().map(String::as_str).collect::<Vec<_>>()).await;
-            (options.pids, options.ca) = (vec![server.process.id()], authority.as_ref().map(Authority::root));
-            (server.url.replacen("http", "ws", 1), Some(server))
+    let stack = if options.server.is_none() { Some(Stack::start(&options).await) } else { None };
+    let (url, processes) = match &stack {
+        None => (options.server.clone().unwrap_or_default(), [("server", options.pids.clone())].into()),
+        Some(stack) => {
+            options.ca = stack.authority.as_ref().map(Authority::root);
+            (stack.nodes[0].url.replacen("http", "ws", 1), stack.processes())
         }
     };
-    let run = Run { target: Target::new(&url, &options)?, options };
+    let run = Run { target: Target::new(&url, &options)?, options, processes };
+    let own = || stack.as_ref().context("this scenario starts its own server");
     let scenario = async {
         match run.options.scenario {
             Scenario::Flow => run.flow().await,
             Scenario::Latency => run.latency().await,
-            Scenario::Idle => run.idle().await,
+            Scenario::Idle => run.idle(false).await,
+            Scenario::Used => run.idle(true).await,
+            Scenario::Upa => run.upa(own()?).await,
+            Scenario::Campaign => run.campaign(own()?).await,
             Scenario::Offline => run.offline().await,
             Scenario::Reconnect => run.reconnect().await,
         }

@@ -9,7 +9,7 @@ use futures_util::future::try_join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
 use std::cell::RefCell;
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 use std::rc::Rc;
 use std::time::{Duration, Instant};
@@ -17,18 +17,19 @@ use tokio::task::spawn_local;
 use tokio::time::sleep;
 use url::Url;
 
-const SETUP_CONCURRENCY: usize = 32;
+pub const SETUP_CONCURRENCY: usize = 32;
 /// With nothing arriving for this long, the rest is lost.
 const GIVE_UP_AFTER: Duration = Duration::from_secs(5);
 /// Lets repeats show, and counts the work that a server puts off.
 const SETTLE: Duration = Duration::from_secs(1);
 const IDLE_FOR: Duration = Duration::from_secs(10);
 
-type SharedLedger = Rc<RefCell<Ledger>>;
+pub type SharedLedger = Rc<RefCell<Ledger>>;
 
 pub struct Run {
     pub target: Target,
     pub options: Options,
+    pub processes: BTreeMap<&'static str, Vec<u32>>,
 }
 
 /// Senders with their requests ready.
@@ -55,24 +56,27 @@ impl Posting {
     }
 }
 
-struct Meter<'a> {
-    pids: &'a [u32],
-    started: Instant,
-    server_us: f64,
+pub struct Meter<'a> {
+    /// With the CPU that they had used at the start.
+    processes: Vec<(&'a str, &'a [u32], f64)>,
+    pub started: Instant,
     generator_us: f64,
 }
 
 impl Meter<'_> {
     fn read(&self, messages: usize, ended: Instant) -> Result<Value> {
-        Ok(json!({
+        let mut report = json!({
             "per_second": (messages as f64 / (ended - self.started).as_secs_f64()).round(),
-            "server_cpu_us": each(cpu_us(self.pids)? - self.server_us, messages),
-            "generator_cpu_us": each(cpu_us(&[std::process::id()])? - self.generator_us, messages),
-        }))
+            "generator_cpu_us": each(own_cpu_us()? - self.generator_us, messages),
+        });
+        for (name, pids, before) in &self.processes {
+            report[format!("{name}_cpu_us")] = each(cpu_us(pids)? - before, messages).into();
+        }
+        Ok(report)
     }
 
     /// Waits for every accepted message first.
-    async fn read_when_delivered(&self, ledger: &SharedLedger) -> Result<Value> {
+    pub async fn read_when_delivered(&self, ledger: &SharedLedger) -> Result<Value> {
         let waiting_since = Instant::now();
         while !ledger.borrow().is_complete()
             && ledger.borrow().last_arrival.max(waiting_since).elapsed() < GIVE_UP_AFTER
@@ -114,13 +118,24 @@ impl Run {
         with_latency(meter.read_when_delivered(&ledger).await?, &ledger)
     }
 
-    pub async fn idle(&self) -> Result<Value> {
-        let (count, before) = (self.options.count.get(), memory_kib(&self.options.pids)?);
-        let ledger = Rc::new(RefCell::new(Ledger::new(0)));
-        self.subscribe(count).await?.into_iter().for_each(|device| self.listen(device, &ledger));
+    pub async fn idle(&self, is_used: bool) -> Result<Value> {
+        let (count, pids) = (self.options.count.get(), &self.processes["server"]);
+        let (before, mut devices) = (memory_kib(pids)?, self.subscribe(count).await?);
+        if let Some(bytes) = self.options.frame_bytes {
+            for device in &mut devices {
+                device.send_padding(bytes).await?;
+            }
+        }
+        let senders = if is_used { self.options.senders.get() } else { 0 };
+        let mut posting = self.posting(devices.iter().map(|device| &device.endpoint), senders).await?;
+        devices.into_iter().for_each(|device| self.listen(device, &posting.ledger));
+        posting.post(0..count).await?;
+        posting.senders.clear();
         sleep(IDLE_FOR).await;
-        let each_kib = each(memory_kib(&self.options.pids)? - before, count);
-        Ok(json!({"kib_before": before, "kib_per_connection": each_kib, "disconnects": ledger.borrow().disconnects}))
+        let (each_kib, ledger) = (each(memory_kib(pids)? - before, count), posting.ledger.borrow());
+        Ok(
+            json!({"kib_before": before, "kib_per_connection": each_kib, "delivered": ledger.delivered, "disconnects": ledger.disconnects}),
+        )
     }
 
     pub async fn offline(&self) -> Result<Value> {
@@ -173,17 +188,12 @@ impl Run {
         })
     }
 
-    fn meter(&self) -> Result<Meter<'_>> {
-        let pids = &self.options.pids;
-        Ok(Meter {
-            pids,
-            started: Instant::now(),
-            server_us: cpu_us(pids)?,
-            generator_us: cpu_us(&[std::process::id()])?,
-        })
+    pub fn meter(&self) -> Result<Meter<'_>> {
+        let processes = self.processes.iter().map(|(name, pids)| Ok((*name, &pids[..], cpu_us(pids)?)));
+        Ok(Meter { processes: processes.collect::<Result<_>>()?, started: Instant::now(), generator_us: own_cpu_us()? })
     }
 
-    fn listen(&self, device: Device, ledger: &SharedLedger) {
+    pub fn listen(&self, device: Device, ledger: &SharedLedger) {
         let (ledger, ack_delay) = (ledger.clone(), Duration::from_millis(self.options.ack_delay_ms));
         spawn_local(async move {
             let _closed = receive_all(device, &ledger, ack_delay).await;
@@ -207,6 +217,13 @@ async fn receive_all(mut device: Device, ledger: &SharedLedger, ack_delay: Durat
             acks.push_back((Instant::now() + ack_delay, arrival.ack));
         }
     }
+}
+
+/// Of the generator's one thread, without the servers that it has started.
+fn own_cpu_us() -> Result<f64> {
+    let nanoseconds: f64 =
+        std::fs::read_to_string("/proc/self/schedstat")?.split(' ').next().unwrap_or_default().parse()?;
+    Ok(nanoseconds / 1000.0)
 }
 
 fn with_latency(mut report: Value, ledger: &SharedLedger) -> Result<Value> {

@@ -34,7 +34,11 @@ impl Sender {
     pub async fn post(&mut self, request: &Request, number: usize) -> Result<bool> {
         let mut bytes = request.bytes.clone();
         bytes[request.body_start..][..8].copy_from_slice(&(number as u64).to_be_bytes());
-        self.0.write_all(&bytes).await?;
+        self.send(&bytes).await
+    }
+
+    pub async fn send(&mut self, request: &[u8]) -> Result<bool> {
+        self.0.write_all(request).await?;
         self.0.flush().await?;
         let mut head = String::with_capacity(512);
         while !head.ends_with("\r\n\r\n") {

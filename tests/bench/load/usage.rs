@@ -2,11 +2,16 @@
 
 use anyhow::{Context, Result};
 
-/// User and system time together.
+/// User and system time together, with that of their children.
 pub fn cpu_us(pids: &[u32]) -> Result<f64> {
     const TICK_US: f64 = 10_000.0;
-    sum(pids, "stat", |stat| {
-        let ticks = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(2);
+    let children =
+        pids.iter().filter_map(|pid| std::fs::read_to_string(format!("/proc/{pid}/task/{pid}/children")).ok());
+    let children = children.collect::<Vec<_>>().join(" ");
+    let family: Vec<u32> =
+        children.split_whitespace().filter_map(|pid| pid.parse().ok()).chain(pids.iter().copied()).collect();
+    sum(&family, "stat", |stat| {
+        let ticks = stat.rsplit_once(')')?.1.split_whitespace().skip(11).take(4);
         ticks.map(|count| Some(count.parse::<f64>().ok()? * TICK_US)).sum()
     })
 }

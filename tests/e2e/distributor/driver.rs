@@ -84,10 +84,13 @@ async fn changing_server_moves_the_app_and_ends_the_old_endpoint() {
 
 #[tokio::test]
 async fn what_is_not_urgent_waits_for_the_charger() {
-    let (_server, mut phone, endpoint) = registered().await;
+    let (server, mut phone, endpoint) = registered().await;
     phone.core.set_power(Power { charging: false, battery_low: true });
     // Frames are taken in order, so after this round trip the server knows.
     assert_eq!(phone.test_push().await.failure, None);
+    // Any frame would release what is deferred, and the test push ends with one.
+    eventually("its channel is closed", async || server.rows("subscriptions") == 1).await;
+    assert_eq!(crate::support::get(&server.at("/health")).await.status(), 200);
     for urgency in ["low", "high"] {
         post(&endpoint, &[("ttl", "600"), ("urgency", urgency)], urgency).await;
     }

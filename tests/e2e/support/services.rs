@@ -16,15 +16,28 @@ pub struct Postgres {
     folder: TempDir,
     /// Set when the tests run as root.
     user: Option<u32>,
+    /// For its next start.
+    pub settings: Vec<String>,
     pub authority: Authority,
 }
 
 impl Postgres {
-    pub async fn start() -> Self {
+    fn empty(settings: &[&str]) -> Self {
         let (folder, authority) = (TempDir::new().unwrap(), Authority::new());
         let user = (folder.path().metadata().unwrap().uid() == 0).then_some(NOBODY);
         chown(&folder, user, None).unwrap();
-        let mut postgres = Self { process: None, port: free_port(), folder, user, authority };
+        std::fs::set_permissions(&folder, PermissionsExt::from_mode(0o700)).unwrap();
+        let settings = settings.iter().map(ToString::to_string).collect();
+        Self { process: None, port: free_port(), folder, user, settings, authority }
+    }
+
+    pub async fn start() -> Self {
+        // Only processes crash here, never the machine, so the page cache is as good as the disk.
+        Self::start_with(&["--ssl=on", "--fsync=off"]).await
+    }
+
+    pub async fn start_with(settings: &[&str]) -> Self {
+        let mut postgres = Self::empty(settings);
         run(postgres.command("initdb").args(["--no-sync", "--username=wakeline", "--encoding=UTF8", "--locale=C"]))
             .unwrap();
         let data = postgres.folder.path();
@@ -33,15 +46,67 @@ impl Postgres {
         {
             std::fs::copy(source, data.join(name)).unwrap();
             std::fs::set_permissions(data.join(name), PermissionsExt::from_mode(0o600)).unwrap();
-            chown(data.join(name), user, None).unwrap();
+            chown(data.join(name), postgres.user, None).unwrap();
         }
-        std::fs::write(data.join("pg_hba.conf"), "hostssl all all 127.0.0.1/32 trust\n").unwrap();
+        let kind = if postgres.has_tls() { "hostssl" } else { "host" };
+        let rules = ["all", "replication"].map(|database| format!("{kind} {database} all 127.0.0.1/32 trust\n"));
+        std::fs::write(data.join("pg_hba.conf"), rules.concat()).unwrap();
         postgres.resume().await;
         postgres
     }
 
+    /// It follows this one synchronously, and shows the same certificate.
+    pub async fn start_standby(&self) -> Self {
+        let mut standby = Self::empty(&[]);
+        standby.settings = self.settings.clone();
+        let mut copy = standby.command("pg_basebackup");
+        run(copy.args([
+            "--write-recovery-conf",
+            "--no-sync",
+            "--checkpoint=fast",
+            "--pgdata=.",
+            "--dbname",
+            &self.url(),
+        ]))
+        .unwrap();
+        standby.resume().await;
+        self.run_sql("ALTER SYSTEM SET synchronous_standby_names = '*'");
+        self.run_sql("SELECT pg_reload_conf()");
+        eventually("it follows", async || self.run_sql("SELECT sync_state FROM pg_stat_replication") == "sync").await;
+        standby
+    }
+
+    /// Takes effect at its next start. It has no primary to follow, and takes no writes.
+    pub fn demote(&self) {
+        std::fs::write(self.folder.path().join("standby.signal"), "").unwrap();
+        chown(self.folder.path().join("standby.signal"), self.user, None).unwrap();
+    }
+
+    /// STOP freezes it with every connection open, as a hung machine would.
+    pub fn signal_all(&self, name: &str) {
+        let id = self.id();
+        let script = format!("kill -{name} {id}; kill -{name} $(cat /proc/{id}/task/{id}/children) || true");
+        run(Command::new("sh").args(["-c", &script])).unwrap();
+    }
+
+    pub fn id(&self) -> u32 {
+        self.process.as_ref().unwrap().id()
+    }
+
+    fn has_tls(&self) -> bool {
+        self.settings.iter().any(|setting| setting == "--ssl=on")
+    }
+
+    pub fn address(&self) -> String {
+        format!("127.0.0.1:{}", self.port)
+    }
+
     pub fn url(&self) -> String {
-        format!("postgres://wakeline@127.0.0.1:{}/postgres?sslmode=require", self.port)
+        format!(
+            "postgres://wakeline@{}/postgres?sslmode={}",
+            self.address(),
+            if self.has_tls() { "require" } else { "disable" }
+        )
     }
 
     /// The flags that point a command at it.
@@ -49,9 +114,11 @@ impl Postgres {
         [format!("--database={}", self.url()), format!("--database-ca={}", self.authority.root())]
     }
 
-    pub fn run_sql(&self, script: &str) {
+    /// Returns the last statement's rows.
+    pub fn run_sql(&self, script: &str) -> String {
         let mut psql = self.command("psql");
-        run(psql.env("HOME", self.folder.path()).args(["--no-psqlrc", "--command", script, &self.url()])).unwrap();
+        psql.env("HOME", self.folder.path()).args(["--no-psqlrc", "--tuples-only", "--no-align", "--quiet"]);
+        run(psql.args(["--command", script, &self.url()])).unwrap().trim().into()
     }
 
     pub fn log(&self) -> String {
@@ -66,10 +133,9 @@ impl Postgres {
     }
 
     pub async fn resume(&mut self) {
-        // Only processes crash here, never the machine, so the page cache is as good as the disk.
-        let settings = ["--listen_addresses=127.0.0.1", "--unix_socket_directories=", "--ssl=on", "--fsync=off"];
-        let process = Process::spawn(self.command("postgres").args(settings).arg(format!("--port={}", self.port)));
-        eventually("PostgreSQL is ready", async || process.log().contains("ready to accept connections")).await;
+        let place = ["--listen_addresses=127.0.0.1", "--unix_socket_directories=", &format!("--port={}", self.port)];
+        let process = Process::spawn(self.command("postgres").args(place).args(&self.settings));
+        eventually("PostgreSQL is ready", async || process.log().contains("is ready to accept")).await;
         self.process = Some(process);
     }
 
@@ -89,6 +155,9 @@ impl Postgres {
 impl Drop for Postgres {
     /// SIGKILL would leave its shared memory behind.
     fn drop(&mut self) {
+        if self.process.is_some() {
+            self.signal_all("CONT");
+        }
         if let Some(process) = &mut self.process {
             process.signal("QUIT");
             process.wait();
@@ -106,12 +175,18 @@ pub struct Nats {
 impl Nats {
     pub async fn start(authority: Option<Authority>) -> Self {
         let port = free_port();
-        Self { process: launch_nats(port, authority.as_ref()).await, port, authority }
+        Self { process: launch_nats(port, authority.as_ref(), true).await, port, authority }
+    }
+
+    /// For benchmarks.
+    pub async fn start_untraced() -> Self {
+        let port = free_port();
+        Self { process: launch_nats(port, None, false).await, port, authority: None }
     }
 
     pub async fn restart(&mut self) {
         self.process.kill();
-        self.process = launch_nats(self.port, self.authority.as_ref()).await;
+        self.process = launch_nats(self.port, self.authority.as_ref(), true).await;
     }
 
     pub fn flags(&self) -> Vec<String> {
@@ -120,11 +195,12 @@ impl Nats {
     }
 }
 
-/// Its log traces every message.
-async fn launch_nats(port: u16, authority: Option<&Authority>) -> Process {
+async fn launch_nats(port: u16, authority: Option<&Authority>, traces: bool) -> Process {
     let mut command = Command::new("nats-server");
     command.env("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap_or_default()));
-    command.args(["--addr=127.0.0.1", &format!("--port={port}"), "--user=node", "--pass=s@me", "--trace"]);
+    command
+        .args(["--addr=127.0.0.1", &format!("--port={port}"), "--user=node", "--pass=s@me"])
+        .args(traces.then_some("--trace"));
     if let Some(authority) = authority {
         command.args(["--tls", "--tlscert", &authority.certificate(), "--tlskey", &authority.key()]);
     }
