@@ -169,8 +169,8 @@ async fn open_hub(config: Config, options: Options, public_url: PublicUrl) -> Re
     let hub = Arc::new(Hub::open(config, options, public_url, store.clone(), bridges, node, bus).await?);
     if let Some(wakes) = wakes {
         let woken = hub.clone();
-        let follow = wakes.for_each(move |device| {
-            woken.wake_here(device);
+        let follow = wakes.for_each(move |notice| {
+            woken.hear(notice);
             std::future::ready(())
         });
         hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(follow));

@@ -1,10 +1,27 @@
-//! Hurries word from one node of a cluster to another. The store carries the same word, so a bus may drop any.
+//! Hurries messages from one node of a cluster to another. The store has them too, so a bus may drop any.
 
 pub mod nats;
 
-use crate::model::{DeviceId, NodeId};
+use crate::model::{DeviceId, Handoff, NodeId};
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Notice {
+    /// The device's connection is to look at the store.
+    Wake(DeviceId),
+    Message(Handoff),
+}
+
+impl Notice {
+    pub fn device(&self) -> DeviceId {
+        match self {
+            Self::Wake(device) => *device,
+            Self::Message(handoff) => handoff.message.device,
+        }
+    }
+}
 
 pub trait Bus: Send + Sync {
-    /// Tells `node` to look at a device's queue. Never waits.
-    fn wake(&self, node: NodeId, device: DeviceId);
+    /// Never waits.
+    fn send(&self, node: NodeId, notice: Notice);
 }

@@ -1,31 +1,40 @@
-use super::Bus;
-use crate::model::{DeviceId, NodeId};
+use super::{Bus, Notice};
+use crate::model::NodeId;
 use async_nats::{Client, ConnectOptions, Event, ServerAddr};
 use futures_util::{Stream, StreamExt};
 use parking_lot::Mutex;
+use std::collections::BTreeMap;
 use std::path::Path;
 use tokio::sync::mpsc;
 use wakeline_protocol::Secret;
 
-/// Wakes that may wait while NATS is slow or away. More are dropped.
-const MAX_QUEUED_WAKES: usize = 4096;
+/// Notices that may wait while NATS is slow or away. More are dropped.
+const MAX_QUEUED_NOTICES: usize = 4096;
+/// The receiving node fetches a larger message from the store.
+const MAX_CARRIED_BYTES: u32 = 8192;
+/// With the largest, half of what NATS takes by default.
+const MAX_PACKED_NOTICES: usize = 64;
+/// For the client's own queue of those packs, which fills while NATS is away.
+const MAX_QUEUED_PACKS: usize = 64;
+const FORMAT: u8 = 1;
 
 pub struct Nats {
-    outgoing: mpsc::Sender<(NodeId, DeviceId)>,
+    outgoing: mpsc::Sender<(NodeId, Notice)>,
 }
 
 impl Nats {
-    /// Succeeds while NATS is down, and keeps trying. The stream gives the wakes for `node`.
+    /// Succeeds while NATS is down, and keeps trying. The stream gives the notices for `node`.
     pub async fn connect(
         urls: &[Secret],
         authorities: Option<&Path>,
         node: NodeId,
-    ) -> Result<(Self, impl Stream<Item = DeviceId> + use<>), String> {
+    ) -> Result<(Self, impl Stream<Item = Notice> + use<>), String> {
         let addresses = urls.iter().map(|url| url.expose().trim().parse()).collect::<Result<Vec<ServerAddr>, _>>();
         let addresses = addresses.map_err(|_| "--bus is not a nats:// or tls:// URL")?;
         let last_logged = Mutex::default();
         let mut options = ConnectOptions::new()
             .name("wakeline")
+            .client_capacity(MAX_QUEUED_PACKS)
             .retry_on_initial_connect()
             .tls_client_config(crate::trust::client_config(authorities)?)
             .event_callback(move |event| {
@@ -42,16 +51,16 @@ impl Nats {
         };
         let client = options.connect(addresses).await.map_err(|error| format!("cannot use NATS: {error}"))?;
         let incoming = client.subscribe(subject(node)).await.map_err(|error| format!("cannot use NATS: {error}"))?;
-        let (outgoing, queue) = mpsc::channel(MAX_QUEUED_WAKES);
+        let (outgoing, queue) = mpsc::channel(MAX_QUEUED_NOTICES);
         tokio::spawn(publish(client, queue));
-        let device = |message: async_nats::Message| message.payload[..].try_into().ok().map(DeviceId::from_be_bytes);
-        Ok((Self { outgoing }, incoming.filter_map(move |message| std::future::ready(device(message)))))
+        Ok((Self { outgoing }, incoming.flat_map(|message| futures_util::stream::iter(unpack(&message.payload)))))
     }
 }
 
 impl Bus for Nats {
-    fn wake(&self, node: NodeId, device: DeviceId) {
-        let _ = self.outgoing.try_send((node, device));
+    fn send(&self, node: NodeId, notice: Notice) {
+        let is_large = matches!(&notice, Notice::Message(handoff) if handoff.message.bytes() > MAX_CARRIED_BYTES);
+        let _ = self.outgoing.try_send((node, if is_large { Notice::Wake(notice.device()) } else { notice }));
     }
 }
 
@@ -59,11 +68,26 @@ fn subject(node: NodeId) -> String {
     format!("wakeline.wake.{node:x}")
 }
 
-async fn publish(client: Client, mut queue: mpsc::Receiver<(NodeId, DeviceId)>) {
-    while let Some((node, device)) = queue.recv().await {
-        if let Err(error) = client.publish(subject(node), device.to_be_bytes().to_vec().into()).await {
-            log::debug!("a wake was not published: {error}");
+/// What has gathered for one node goes in one message of NATS.
+async fn publish(client: Client, mut queue: mpsc::Receiver<(NodeId, Notice)>) {
+    let mut gathered = Vec::new();
+    while queue.recv_many(&mut gathered, MAX_PACKED_NOTICES).await > 0 {
+        let mut by_node = BTreeMap::<NodeId, Vec<Notice>>::new();
+        gathered.drain(..).for_each(|(node, notice)| by_node.entry(node).or_default().push(notice));
+        for (node, notices) in by_node {
+            let packed = postcard::to_stdvec(&(FORMAT, notices)).expect("a notice can be written");
+            if let Err(error) = client.publish(subject(node), packed.into()).await {
+                log::debug!("NATS did not take word for another node: {error}");
+            }
         }
+    }
+}
+
+/// Nothing for another release's format, since the store says the same within a second.
+fn unpack(packed: &[u8]) -> Vec<Notice> {
+    match postcard::from_bytes(packed) {
+        Ok((FORMAT, notices)) => notices,
+        _ => Vec::new(),
     }
 }
 

@@ -3,6 +3,7 @@
 
 use super::{Caller, Hub, PushRefusal, Throttled};
 use crate::bridges::{self, BridgeError, Parcel};
+use crate::bus::Notice;
 use crate::model::{BridgeRoute, DeviceId, KeyId, Message, Subscription, Uaid, digest, now, random_hex};
 use crate::store::{HttpDevice, StoreError};
 use subtle::ConstantTimeEq;
@@ -55,7 +56,7 @@ impl Hub {
         self.store.remove_device(device).await?;
         channels.into_iter().for_each(|(_, token)| self.endpoints.remove(token));
         // If it is connected, it finds at the store that it is gone.
-        self.wake_here(device);
+        self.hear(Notice::Wake(device));
         Ok(())
     }
 

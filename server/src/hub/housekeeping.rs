@@ -4,7 +4,6 @@ use super::Hub;
 use super::campaigns::FannedOut;
 use crate::model::{DAY, Millis, NodeId, now};
 use crate::store::{STEP_PAUSE, StoreError};
-use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::sleep;
@@ -64,12 +63,14 @@ impl Hub {
         let mut missed_some = false;
         loop {
             sleep(POLL).await;
-            let Some(devices) = self.attempt(self.store.take_wakes(node).await) else {
+            let Some(counts) = self.attempt(self.store.take_counts(node).await) else {
                 // The call may have taken wakes and lost its answer.
                 missed_some = true;
                 continue;
             };
-            devices.into_iter().collect::<HashSet<_>>().into_iter().for_each(|device| self.wake_here(device));
+            for (device, number) in counts {
+                self.registry.get(device).inspect(|mailbox| mailbox.hear_of(number));
+            }
             if std::mem::take(&mut missed_some) {
                 self.registry.all().iter().for_each(|mailbox| mailbox.fall_behind());
             }

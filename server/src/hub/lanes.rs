@@ -24,6 +24,8 @@ pub struct Lanes {
     /// Deferred messages may go out.
     released: bool,
     reading: Option<Kind>,
+    /// In a cluster, the number of the device's last message that has been read or handed over.
+    seen: i64,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -44,6 +46,7 @@ impl Lanes {
             waiting: false,
             released: false,
             reading: None,
+            seen: 0,
         }
     }
 
@@ -57,6 +60,19 @@ impl Lanes {
 
     pub fn fall_behind(&mut self) {
         self.behind = true;
+    }
+
+    /// The store holds the device's messages up to this number. Returns whether that is news.
+    pub fn hear_of(&mut self, number: i64) -> bool {
+        self.behind |= number > self.seen;
+        number > self.seen
+    }
+
+    /// Whether the message with this number may be sent with no look at the store. If so, it counts as seen.
+    pub fn take_next(&mut self, number: i64, lane: Urgency) -> bool {
+        let is_next = number == self.seen + 1 && self.is_clear(lane);
+        self.seen += i64::from(is_next);
+        is_next
     }
 
     pub fn hold_below(&mut self, min: Urgency) {
@@ -114,6 +130,9 @@ impl Lanes {
 
     /// A deferred message that would not live until `next_wake` releases them all, since it wakes the device anyway.
     pub fn end_reading(&mut self, reading: Reading, found: &mut Found, next_wake: Millis) {
+        if self.reading == Some(Kind::Prompt) {
+            self.seen = found.queued;
+        }
         advance(&mut self.cursors, reading.take, found.taken.cursor);
         for due in &mut found.messages {
             due.deferred = due.sequence <= self.waited_up_to[due.urgency as usize];
@@ -148,7 +167,11 @@ mod tests {
     /// Reads as if the store's newest message were `cursor`.
     fn read(lanes: &mut Lanes, cursor: i64, first_expiry: Option<Millis>) -> Reading {
         let (reading, progress) = (lanes.begin_reading(0, 64).unwrap(), Progress { cursor, more: false });
-        lanes.end_reading(reading, &mut Found { taken: progress, peeked: progress, first_expiry, messages: vec![] }, 5);
+        lanes.end_reading(
+            reading,
+            &mut Found { taken: progress, peeked: progress, first_expiry, queued: cursor, messages: vec![] },
+            5,
+        );
         reading
     }
 
@@ -165,6 +188,17 @@ mod tests {
         assert_eq!(read(&mut lanes, 8, None).take, [0, 0, SHUT, SHUT]);
         lanes.device_is_awake();
         assert!(!lanes.has_reading_due(0));
+    }
+
+    #[test]
+    fn only_a_gap_in_the_numbers_sends_a_connection_to_the_store() {
+        let mut lanes = Lanes::new(true);
+        assert!(!lanes.take_next(1, Urgency::Normal), "older messages may wait");
+        read(&mut lanes, 7, None);
+        assert!(!lanes.take_next(7, Urgency::Normal) && lanes.take_next(8, Urgency::Normal));
+        assert!(!lanes.hear_of(8) && !lanes.has_reading_due(0));
+        assert!(!lanes.take_next(10, Urgency::Normal) && lanes.hear_of(10) && lanes.has_reading_due(0));
+        assert!(!lanes.take_next(9, Urgency::Normal), "the reading will bring both, in order");
     }
 
     #[test]

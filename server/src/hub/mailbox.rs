@@ -2,14 +2,15 @@
 //!
 //! A message reaches the socket in one of two ways. The connection *fetches* it from the store; or, when the store
 //! holds nothing older for the device, its sender *offers* it directly and stores it only if no acknowledgement
-//! comes first.
+//! comes first. In a cluster every message is stored first, and then *handed off* to spare the fetch.
 
 use super::lanes::Lanes;
 use super::outbox::Outbox;
-use crate::model::{AppId, Connection, Due, MessageId, Millis, Settlement};
+use crate::model::{AppId, Connection, Due, Handoff, MessageId, Millis, Settlement};
 use crate::store::{Found, Reading};
 use parking_lot::Mutex;
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::time::Duration;
 use tokio::sync::{Notify, oneshot};
 use tokio::time::Instant;
@@ -150,6 +151,24 @@ impl Mailbox {
         offer
     }
 
+    /// Returns whether it was sent. If not, a fetch has brought it or will.
+    pub fn hand_off(&self, Handoff { connection, number, channel, message }: Handoff) -> bool {
+        self.change(|state| {
+            let has_room = state.outbox.room() > 0 && state.unacknowledged() < WINDOW;
+            if connection != self.connection.number || !has_room || !state.lanes.take_next(number, message.urgency) {
+                state.lanes.hear_of(number);
+                return false;
+            }
+            state.send_stored(Due::handed_off(channel, message))
+        })
+    }
+
+    pub fn hear_of(&self, number: i64) {
+        if self.state.lock().lanes.hear_of(number) {
+            self.nudge();
+        }
+    }
+
     /// Ends the wait for an acknowledgement. Returns true if that came after all.
     pub fn stop_racing(&self, id: MessageId) -> bool {
         let mut state = self.state.lock();
@@ -258,14 +277,7 @@ impl Mailbox {
     pub fn end_fetch(&self, reading: Reading, mut found: Found, next_wake: Millis) -> u64 {
         self.change(|state| {
             state.lanes.end_reading(reading, &mut found, next_wake);
-            let before = state.flights.len();
-            for due in found.messages {
-                state.flights.entry(due.id).or_insert_with(|| {
-                    state.outbox.push(due);
-                    Flight { sent_at: Instant::now(), stage: Stage::Stored }
-                });
-            }
-            (state.flights.len() - before) as u64
+            found.messages.into_iter().map(|due| u64::from(state.send_stored(due))).sum()
         })
     }
 
@@ -282,6 +294,14 @@ impl Mailbox {
 }
 
 impl State {
+    /// Returns false for a message that is on its way already.
+    fn send_stored(&mut self, due: Due) -> bool {
+        let Entry::Vacant(place) = self.flights.entry(due.id) else { return false };
+        place.insert(Flight { sent_at: Instant::now(), stage: Stage::Stored });
+        self.outbox.push(due);
+        true
+    }
+
     /// What a failing store has yet to drop does not count, so that the device goes on receiving.
     fn unacknowledged(&self) -> usize {
         self.flights.len().saturating_sub(self.settled.len())

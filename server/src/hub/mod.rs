@@ -39,10 +39,10 @@ pub use upa::LoginRefusal;
 
 use crate::StartError;
 use crate::bridges::Bridges;
-use crate::bus::Bus;
+use crate::bus::{Bus, Notice};
 use crate::config::{Config, Options, PublicUrl, Quotas};
 use crate::model::relay::RELAY_NODE;
-use crate::model::{DeviceId, NodeId, Wake};
+use crate::model::{NodeId, Wake};
 use crate::store::{Store, StoreError};
 use access::KeysInUse;
 use health::LastProbe;
@@ -140,16 +140,23 @@ impl Hub {
 
     /// Has the device's connection, wherever it is, look at the store.
     fn wake(&self, Wake { device, node }: Wake) {
+        self.tell(node, Notice::Wake(device));
+    }
+
+    fn tell(&self, node: Option<NodeId>, notice: Notice) {
         match (node, &self.bus) {
             (Some(RELAY_NODE), _) => self.relay.due.notify_one(),
-            (Some(node), Some(bus)) if Some(node) != self.node => bus.wake(node, device),
-            _ => self.wake_here(device),
+            (Some(node), Some(bus)) if Some(node) != self.node => bus.send(node, notice),
+            _ => self.hear(notice),
         }
     }
 
-    pub fn wake_here(&self, device: DeviceId) {
-        if let Some(mailbox) = self.registry.get(device) {
-            mailbox.fall_behind();
+    /// For a device that may be connected to this node.
+    pub fn hear(&self, notice: Notice) {
+        match (self.registry.get(notice.device()), notice) {
+            (Some(mailbox), Notice::Wake(_)) => mailbox.fall_behind(),
+            (Some(mailbox), Notice::Message(handoff)) => self.metrics.sent.add(mailbox.hand_off(handoff).into()),
+            (None, _) => {}
         }
     }
 

@@ -3,8 +3,9 @@
 use super::mailbox::{Keeping, Mailbox, Offer};
 use super::{Caller, Hub, Throttled};
 use crate::bridges::BridgeError;
-use crate::model::{Due, Message, Subscription, Token, Wake, now};
-use crate::store::{Admission, Enqueued, StoreError, stored_bytes};
+use crate::bus::Notice;
+use crate::model::{Due, Handoff, Message, StoredMessage, Subscription, Token, now};
+use crate::store::{Admission, Admitted, Queued, StoreError};
 use parking_lot::RwLock;
 use quick_cache::sync::Cache;
 use std::sync::Arc;
@@ -126,15 +127,24 @@ impl Hub {
         caller: Caller,
         offered_to: Option<Arc<Mailbox>>,
     ) -> Result<(), PushRefusal> {
-        let id = message.id;
+        let (id, message) = (message.id, StoredMessage::new(to.device, to.id, message, now()));
+        let for_node = self.node.map(|_| message.clone());
         let stored = self.store_message(to, message, caller, offered_to.is_some()).await;
-        let Some(mailbox) = offered_to else { return stored.map(|wake| wake.into_iter().for_each(|it| self.wake(it))) };
+        let Some(mailbox) = offered_to else {
+            match (stored?, for_node) {
+                (Some(Queued { wake, connection, number }), Some(message)) => {
+                    self.tell(wake.node, Notice::Message(Handoff { connection, number, channel: to.channel, message }));
+                }
+                (queued, _) => queued.into_iter().for_each(|queued| self.wake(queued.wake)),
+            }
+            return Ok(());
+        };
         match stored {
-            Ok(wake) => {
+            Ok(queued) => {
                 if let Some(settlement) = mailbox.stored(id) {
                     self.settle_or_keep(to.device, vec![settlement]).await;
                 } else if !self.registry.get(to.device).is_some_and(|current| Arc::ptr_eq(&current, &mailbox)) {
-                    wake.into_iter().for_each(|wake| self.wake(wake));
+                    queued.into_iter().for_each(|queued| self.wake(queued.wake));
                 }
                 Ok(())
             }
@@ -152,30 +162,30 @@ impl Hub {
     async fn store_message(
         &self,
         to: &Subscription,
-        message: Message,
+        message: StoredMessage,
         caller: Caller,
         was_offered: bool,
-    ) -> Result<Option<Wake>, PushRefusal> {
+    ) -> Result<Option<Queued>, PushRefusal> {
         let is_connected = self.node.is_none().then(|| was_offered || self.registry.get(to.device).is_some());
-        let bytes = stored_bytes(&message);
-        if message.ttl_secs > 0 || is_connected != Some(false) {
+        let bytes = message.bytes();
+        if !message.fleeting || is_connected != Some(false) {
             self.room.check_for_message().map_err(PushRefusal::Store)?;
             self.rates.address_bytes.check_many(caller, &caller.network(), bytes).map_err(PushRefusal::Throttled)?;
         }
         let backlog_cap = if was_offered { i64::MAX } else { self.config.limits.max_backlog.into() };
         let admission = Admission { backlog_cap, byte_cap: self.backlog_byte_cap(), is_connected };
-        match self.store.admit(to, message, admission, now()).await.map_err(PushRefusal::Store)? {
-            Some(Enqueued::Stored(wake)) => {
+        match self.store.admit(to.token, message, admission, now()).await.map_err(PushRefusal::Store)? {
+            Admitted::Queued(queued) => {
                 self.metrics.stored.add(1);
                 self.room.add(bytes);
-                Ok(Some(wake))
+                Ok(Some(queued))
             }
-            Some(Enqueued::Gone) => {
+            Admitted::Gone => {
                 self.endpoints.remove(to.token);
                 Err(PushRefusal::Gone)
             }
-            Some(Enqueued::BacklogFull) => Err(PushRefusal::BacklogFull),
-            None => Ok(None),
+            Admitted::BacklogFull => Err(PushRefusal::BacklogFull),
+            Admitted::Dropped => Ok(None),
         }
     }
 

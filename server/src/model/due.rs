@@ -1,6 +1,6 @@
 //! A message on its way to a connection.
 
-use super::{Message, MessageId, Millis, SECOND};
+use super::{Message, MessageId, Millis, SECOND, StoredMessage};
 use bytes::Bytes;
 use wakeline_protocol::{ChannelId, CryptoHeaders, Notification, ServerFrame, Terms, UpaMessage, Urgency, base64url};
 
@@ -34,6 +34,23 @@ impl Due {
             topic: message.topic.clone(),
             accepted_at,
             expires_at: (message.ttl_secs > 0).then(|| accepted_at + Millis::from(message.ttl_secs) * SECOND),
+            deferred: false,
+        }
+    }
+
+    pub fn handed_off(channel: ChannelId, message: StoredMessage) -> Self {
+        let StoredMessage { id, urgency, topic, expires_at, fleeting, headers, body, .. } = message;
+        Self {
+            sequence: 0,
+            id,
+            channel,
+            urgency,
+            headers: headers.and_then(|text| serde_json::from_str(&text).ok()),
+            body,
+            upa: None,
+            topic,
+            accepted_at: id.made_at(),
+            expires_at: (!fleeting).then_some(expires_at),
             deferred: false,
         }
     }

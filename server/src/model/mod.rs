@@ -7,6 +7,7 @@ mod funnel;
 mod ids;
 pub(crate) mod key;
 pub(crate) mod relay;
+pub(crate) mod stored;
 
 pub use app::{App, AppSecrets, NewApp, UserCounts};
 pub use campaign::{Audience, Campaign, CampaignDraft, Receiver};
@@ -14,6 +15,7 @@ pub(crate) use due::Due;
 pub use funnel::{Funnel, SendSummary, Stage};
 pub use ids::{MessageId, Token, VapidKey, digest, hex, random_hex, same_secret};
 pub use key::{AccessKey, INVITATION_LIFE, Invitation, KeyId, KeyRefusal, KeyUse};
+pub(crate) use stored::{Handoff, StoredMessage};
 
 use bytes::Bytes;
 use std::time::{SystemTime, UNIX_EPOCH};

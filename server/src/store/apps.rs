@@ -1,8 +1,9 @@
 //! Apps and their access tokens.
 
+use super::backlog::ROWS_PER_STEP;
 use super::engine::Sql;
 use super::engine::values::{Cells, FromRow};
-use super::sweep::{ROWS_PER_STEP, remove_sends};
+use super::sweep::remove_sends;
 use super::{Result, STEP_PAUSE, Store};
 use crate::model::relay::SigningKey;
 use crate::model::*;

@@ -1,13 +1,14 @@
 //! Handing campaigns to devices: once to each, and never past `receiver_num`.
 
+use super::backlog::remove_messages;
+use super::bulk::{LockedDevice, insert_messages, lock_devices};
 use super::campaigns::read_campaign;
-use super::devices::LockedDevice;
 use super::engine::Sql;
 use super::engine::values::Json;
-use super::messages::{insert_message, message_of_send, remove_messages, reserve_backlog};
-use super::tally::{Tally, connected_receiver};
+use super::tally::{Tally, add_receipts, connected_receiver};
 use super::{Result, Store};
 use crate::model::*;
+use futures_util::future::try_join_all;
 
 /// Live campaigns of app ?1 at time ?2 that receiver ?3 lacks and whose audience holds user ?4.
 /// The scalar subquery keeps the planner to one receipt for each campaign.
@@ -27,6 +28,7 @@ const CANDIDATES: &str = "
 
 const RETURN_PLACE: &str = "UPDATE campaigns SET receivers = receivers - 1 WHERE id = ?1";
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Candidate {
     id: SendId,
     revision: i64,
@@ -67,6 +69,7 @@ impl Store {
     ) -> Result<Vec<Wake>> {
         // Locks go to devices, then campaigns, then counts, each in order, so that two nodes cannot deadlock.
         devices.sort_unstable();
+        devices.dedup();
         self.run(async move |sql| enqueue_campaigns(sql, &devices, only, now).await).await
     }
 
@@ -83,7 +86,7 @@ impl Store {
     }
 }
 
-/// `devices` must be in order.
+/// `devices` must differ.
 pub(super) async fn enqueue_campaigns(
     sql: Sql<'_>,
     devices: &[DeviceId],
@@ -92,28 +95,39 @@ pub(super) async fn enqueue_campaigns(
 ) -> Result<Vec<Wake>> {
     const REGISTRATIONS: &str =
         "SELECT id, app_id, user_id FROM subscriptions WHERE device_id = ?1 AND app_id IS NOT NULL";
-    let mut due = Vec::new();
-    for device in devices {
-        let Some(locked) = LockedDevice::lock(sql, *device).await? else { continue };
-        for (subscription, app, user_id) in sql.all::<(i64, _, _)>(REGISTRATIONS, &[device]).await? {
-            let waiting =
-                candidates(sql, app, only, &connected_receiver(*device), &Receiver::connected(user_id), now).await?;
-            due.extend(waiting.into_iter().map(|campaign| (campaign, locked, subscription)));
+    // The lock holds against other nodes, and against an edit made meanwhile.
+    const PLACES: &str = "SELECT receiver_cap - receivers FROM campaigns WHERE id = ?1 AND revision = ?2 AND expires_at > 0 FOR NO KEY UPDATE";
+    let waiting_for = async |locked: LockedDevice| {
+        let (device, mut waiting) = (locked.connection.device, Vec::new());
+        for (subscription, app, user_id) in sql.all::<(i64, _, _)>(REGISTRATIONS, &[&device]).await? {
+            let found =
+                candidates(sql, app, only, &connected_receiver(device), &Receiver::connected(user_id), now).await?;
+            waiting.extend(found.into_iter().map(|campaign| (campaign, locked, subscription)));
         }
+        Result::<_>::Ok(waiting)
+    };
+    let mut due = try_join_all(lock_devices(sql, devices).await?.into_iter().map(&waiting_for)).await?.concat();
+    due.sort_by_key(|(campaign, ..)| *campaign);
+    let (mut messages, mut tally) = (Vec::new(), Tally::default());
+    for group in due.chunk_by(|left, right| left.0 == right.0) {
+        let Candidate { id, revision, expires_at } = group[0].0;
+        let Some(places) = sql.first::<Option<i64>>(PLACES, &[&id, &revision]).await? else { continue };
+        let chosen = &group[..places.unwrap_or(i64::MAX).clamp(0, group.len() as i64) as usize];
+        let count = chosen.len() as i64;
+        sql.execute("UPDATE campaigns SET receivers = receivers + ?2 WHERE id = ?1", &[&id, &count]).await?;
+        add_receipts(sql, id, chosen.iter().map(|(_, locked, _)| locked.connection.device)).await?;
+        tally.add(id, Stage::Accepted, count);
+        tally.add(id, Stage::Valid, count);
+        // The cap on live campaigns bounds these, so the backlog's cap need not.
+        let ttl_secs = u32::try_from((expires_at - now) / SECOND).unwrap_or(u32::MAX).max(1);
+        messages.extend(chosen.iter().map(|(_, locked, subscription)| {
+            (*locked, StoredMessage::of_send(locked.connection.device, *subscription, id, ttl_secs, now))
+        }));
     }
-    due.sort_by_key(|(campaign, ..)| campaign.id);
-    let (mut wakes, mut tally) = (Vec::new(), Tally::default());
-    for (campaign, locked, subscription) in due {
-        let device = locked.connection.device;
-        if claim(sql, &campaign, &connected_receiver(device), &mut tally).await? {
-            // The cap on live campaigns bounds these, so the backlog's cap need not.
-            reserve_backlog(sql, device, subscription, i64::MAX, now).await?;
-            let ttl_secs = u32::try_from((campaign.expires_at - now) / SECOND).unwrap_or(u32::MAX);
-            let message = message_of_send(ttl_secs.max(1), now);
-            wakes.push(insert_message(sql, &locked, subscription, &message, Some(campaign.id), now).await?);
-        }
-    }
-    tally.write(sql).await.map(|()| wakes)
+    let messages: Vec<_> = messages.iter().map(|(device, message)| (*device, message)).collect();
+    let queued = insert_messages(sql, &messages, now).await?;
+    tally.write(sql).await?;
+    Ok(queued.into_iter().map(|queued| queued.wake).collect())
 }
 
 /// Oldest first.

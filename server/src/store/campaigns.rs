@@ -1,9 +1,9 @@
 //! Writing and reading campaigns.
 
+use super::backlog::remove_messages;
 use super::campaign_claims::take_back_unsent;
 use super::engine::Sql;
 use super::engine::values::Json;
-use super::messages::remove_messages;
 use super::tally::Tally;
 use super::upa::insert_send;
 use super::{LONG_PATIENCE, Result, Store};

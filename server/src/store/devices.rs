@@ -1,10 +1,10 @@
 //! Devices and their connections.
 
+use super::bulk::LockedDevice;
 use super::engine::Sql;
 use super::engine::values::Json;
 use super::removal::remove_device;
-use super::{Result, Store};
-use crate::model::relay::RELAY_NODE;
+use super::{Result, Store, wakes};
 use crate::model::{AppId, BridgeRoute, Connection, DAY, DeviceId, KeyId, Millis, NodeId, Uaid, Wake};
 
 #[derive(Debug, PartialEq, Eq)]
@@ -22,44 +22,6 @@ pub struct HttpDevice {
     pub secret_digest: Vec<u8>,
     /// None for a device that goes on to use the WebSocket.
     pub route: Option<BridgeRoute>,
-}
-
-/// A device's row, locked. Every writer of messages takes this lock first, so that a device's messages become
-/// visible in the order of their sequence numbers and a cursor misses none.
-#[derive(Clone, Copy)]
-pub(super) struct LockedDevice {
-    pub connection: Connection,
-    pub node: Option<NodeId>,
-    pub seen_at: Millis,
-    pub backlog_bytes: i64,
-}
-
-impl LockedDevice {
-    /// None if the device is gone or retired.
-    pub async fn lock(sql: Sql<'_>, device: DeviceId) -> Result<Option<Self>> {
-        const LOCK: &str = "SELECT connection, node, seen_at, backlog_bytes FROM devices WHERE id = ?1 AND seen_at >= 0 FOR NO KEY UPDATE";
-        Ok(sql.first(LOCK, &[&device]).await?.map(|(number, node, seen_at, backlog_bytes)| Self {
-            connection: Connection { device, number },
-            node,
-            seen_at,
-            backlog_bytes,
-        }))
-    }
-
-    pub fn is_relayed(&self) -> bool {
-        self.node == Some(RELAY_NODE)
-    }
-
-    /// Leaves word for the node that holds the connection, or for the relay.
-    pub async fn wake(&self, sql: Sql<'_>, now: Millis) -> Result<Wake> {
-        if self.is_relayed() {
-            const DUE: &str = "UPDATE relays SET due_at = ?2 WHERE device_id = ?1 AND due_at IS NULL";
-            sql.execute(DUE, &[&self.connection.device, &now]).await?;
-        } else if let Some(node) = self.node {
-            sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[&node, &self.connection.device, &now]).await?;
-        }
-        Ok(Wake { device: self.connection.device, node: self.node })
-    }
 }
 
 pub(super) async fn mark_seen(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<()> {
@@ -131,7 +93,10 @@ impl Store {
         const CONNECT: &str = "UPDATE devices SET connection = ?2, node = ?3, key_id = ?4 WHERE id = ?1";
         self.run(async move |sql| {
             let Some(locked) = lock_by_uaid(sql, uaid).await? else { return Ok(None) };
-            let (previous, Connection { device, number }) = (locked.wake(sql, now).await?, locked.connection);
+            let (previous, Connection { device, number }) = (locked.wake(), locked.connection);
+            if let Some(node) = locked.node.filter(|_| !locked.is_relayed()) {
+                wakes::alert(sql, node, device, now).await?;
+            }
             let number = number + 1;
             sql.execute(CONNECT, &[&device, &number, &node, &key]).await?;
             mark_seen(sql, device, now).await?;
@@ -147,8 +112,9 @@ impl Store {
     /// Takes over the device's last connection, which needs no write. Only for a store that no other server shares.
     pub(crate) async fn connect_unrecorded(&self, uaid: Uaid) -> Result<Option<Connected>> {
         self.run(async move |sql| {
-            let Some(LockedDevice { connection, .. }) = lock_by_uaid(sql, uaid).await? else { return Ok(None) };
-            let device = connection.device;
+            const FIND: &str = "SELECT id, connection FROM devices WHERE uaid = ?1 AND bridge_route IS NULL";
+            let Some((device, number)) = sql.first(FIND, &[&uaid]).await? else { return Ok(None) };
+            let connection = Connection { device, number };
             Ok(Some(Connected { connection, apps: apps_of(sql, device).await?, previous: Wake { device, node: None } }))
         })
         .await
@@ -175,12 +141,6 @@ impl Store {
         const MARK: &str = "UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0 AND seen_at < ?2";
         let end_of_day = (now / DAY + 1) * DAY - 1;
         self.run(async move |sql| sql.execute(MARK, &[&device, &end_of_day]).await.map(drop)).await
-    }
-
-    /// The devices that others have left word about since the last call.
-    pub async fn take_wakes(&self, node: NodeId) -> Result<Vec<DeviceId>> {
-        self.run(async move |sql| sql.all("DELETE FROM wakes WHERE node = ?1 RETURNING device_id", &[&node]).await)
-            .await
     }
 
     pub async fn http_device(&self, uaid: Uaid) -> Result<Option<(DeviceId, HttpDevice)>> {

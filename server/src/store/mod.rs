@@ -1,8 +1,12 @@
-//! Everything that outlives a process. Each method is one transaction, and returns once that is on disk.
+//! Everything that outlives a process. Each method is one transaction, perhaps shared with other calls, and returns once
+//! that is on disk. Only acknowledgements may get there a moment later.
 
 mod acme;
+mod admission;
 mod apps;
+mod backlog;
 mod broadcasts;
+mod bulk;
 mod campaign_claims;
 mod campaigns;
 mod console;
@@ -12,7 +16,6 @@ mod engine;
 mod error;
 mod folder;
 mod keys;
-mod messages;
 mod phones;
 mod public_urls;
 mod queue;
@@ -21,20 +24,23 @@ mod removal;
 mod repeats;
 mod samples;
 mod schema;
+mod settling;
 mod subscriptions;
 mod sweep;
 mod tags;
 mod tally;
 mod transfer;
 mod upa;
+mod wakes;
 
 pub(crate) use acme::{AcmeField, AcmeRecord};
+pub use admission::Enqueued;
+pub(crate) use admission::{Admission, Admitted};
+pub(crate) use bulk::Queued;
 pub use campaigns::CampaignRefusal;
 pub use devices::{Connected, HttpDevice};
 pub use error::{Result, StoreError};
 pub use folder::DataFolder;
-pub use messages::Enqueued;
-pub(crate) use messages::{Admission, stored_bytes};
 #[cfg(test)]
 pub(crate) use queue::Progress;
 pub(crate) use queue::{Cursors, Found, Reading, SHUT};
@@ -46,9 +52,9 @@ pub use tags::MAX_TAGS_PER_USER;
 pub use upa::{SendOutcome, UpaSend};
 
 use crate::config::StoreConfig;
-use engine::postgres::Postgres;
+use engine::postgres::{Batcher, Postgres};
 use engine::sqlite::Sqlite;
-use engine::{Engine, PATIENCE, Space, Sql};
+use engine::{Batched, Engine, PATIENCE, Space, Sql};
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::sync::{Mutex, oneshot};
@@ -65,9 +71,17 @@ pub const STEP_PAUSE: Duration = Duration::from_millis(10);
 #[derive(Clone)]
 pub struct Store {
     engine: Arc<Engine>,
+    batchers: Option<Arc<Batchers>>,
     counting: Arc<Mutex<()>>,
     /// Whether a caller gives up on an engine that is stuck. That needs tokio's timers, which not every program has.
     has_deadlines: bool,
+}
+
+struct Batchers {
+    lookups: Batcher<subscriptions::Lookup>,
+    pushes: Batcher<admission::Push>,
+    reads: Batcher<queue::Read>,
+    acknowledgements: Batcher<settling::Acknowledgements>,
 }
 
 impl Store {
@@ -81,7 +95,16 @@ impl Store {
             )?),
             None => Engine::Sqlite(Sqlite::open(&DataFolder::create(&config.data)?.database())?),
         };
-        let store = Self { engine: Arc::new(engine), counting: Arc::default(), has_deadlines: false };
+        let batchers = match &engine {
+            Engine::Sqlite(_) => None,
+            Engine::Postgres(engine) => Some(Arc::new(Batchers {
+                lookups: Batcher::new(engine),
+                pushes: Batcher::new(engine),
+                reads: Batcher::new(engine),
+                acknowledgements: Batcher::new(engine),
+            })),
+        };
+        let store = Self { engine: Arc::new(engine), batchers, counting: Arc::default(), has_deadlines: false };
         store.update_format().await?;
         Ok(store)
     }
@@ -117,6 +140,16 @@ impl Store {
         work: impl AsyncFn(Sql<'_>) -> Result<T> + Send + 'static,
     ) -> Result<T> {
         self.wait_for(self.engine.submit(patience, work), patience).await
+    }
+
+    async fn run_batched<B: Batched>(&self, batcher: fn(&Batchers) -> &Batcher<B>, request: B) -> Result<B::Reply> {
+        match &self.batchers {
+            Some(batchers) => self.wait_for(batcher(batchers).submit(request), Some(PATIENCE)).await,
+            None => {
+                self.run(async move |sql| Ok(B::run_all(sql, std::slice::from_ref(&request)).await?.swap_remove(0)))
+                    .await
+            }
+        }
     }
 
     async fn wait_for<T>(&self, outcome: oneshot::Receiver<Result<T>>, patience: Option<Duration>) -> Result<T> {

@@ -1,10 +1,11 @@
 //! Reading a device's queue. Each urgency is a lane with a cursor of its own.
 
-use super::engine::Sql;
 use super::engine::values::{Cells, FromRow, Json};
+use super::engine::{Batched, Sql};
 use super::tally::Tally;
 use super::{Result, Store};
 use crate::model::*;
+use futures_util::future::try_join_all;
 use std::sync::LazyLock;
 use wakeline_protocol::Urgency;
 
@@ -53,6 +54,8 @@ pub(crate) struct Found {
     pub peeked: Progress,
     /// When the first of the peeked messages runs out; 0 for TTL 0.
     pub first_expiry: Option<Millis>,
+    /// The number of the last [`Handoff`] that the reading covers.
+    pub queued: i64,
 }
 
 fn for_each_lane(separator: &str, part: impl Fn(usize) -> String) -> String {
@@ -63,7 +66,7 @@ static NEWEST: LazyLock<String> = LazyLock::new(|| {
     let lanes = for_each_lane(", ", |lane| {
         format!("COALESCE((SELECT MAX(sequence) FROM messages WHERE device_id = ?1 AND urgency = {lane}), 0)")
     });
-    format!("SELECT {lanes} FROM devices WHERE id = ?1 AND connection = ?2")
+    format!("SELECT queued, {lanes} FROM devices WHERE id = ?1 AND connection = ?2")
 });
 
 /// Ends a query of `messages m`: the first ?4 that are live at ?3 and lie after the cursors ?6 to ?9, up to ?5.
@@ -140,42 +143,66 @@ impl Store {
 
     /// None if the connection has been superseded.
     pub(crate) async fn read_queue(&self, of: Connection, reading: Reading, now: Millis) -> Result<Option<Found>> {
-        match self.run(async move |sql| read(sql, of, reading, true, now).await).await {
+        let read = Read { connection: of, reading, now };
+        match self.run_batched(|batchers| &batchers.reads, read).await {
             // Counting a UPA message as sent is a write, and a full disk must not keep the message back.
-            Err(_) if !self.is_shared() => self.run(async move |sql| read(sql, of, reading, false, now).await).await,
+            Err(_) if !self.is_shared() => {
+                self.run(async move |sql| Ok(read.look(sql).await?.map(|(found, _)| found))).await
+            }
             outcome => outcome,
         }
     }
 }
 
-async fn read(
-    sql: Sql<'_>,
+#[derive(Clone, Copy)]
+pub(super) struct Read {
     connection: Connection,
     reading: Reading,
-    counts: bool,
     now: Millis,
-) -> Result<Option<Found>> {
-    let Connection { device, number } = connection;
-    let Some(newest) = sql.first::<(_, _, _, _)>(&NEWEST, &[&device, &number]).await? else { return Ok(None) };
-    let view = View { connection, newest: newest.into(), most: reading.most, now };
-    let (deadlines, peeked) = view.next(sql, &PEEK, reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
-    let (rows, taken) =
-        view.next(sql, &TAKE, reading.take, |(due, ..): &(Due, Option<SendId>, bool)| due.sequence).await?;
-    let (mut messages, mut tally) = (Vec::with_capacity(rows.len()), Tally::default());
-    for (mut due, send, was_online) in rows {
-        if let (Some(send), Some(upa)) = (send, &mut due.upa) {
-            upa.message_id = send.to_string();
-            let stage = if was_online { Stage::SentOnline } else { Stage::SentOffline };
-            // An edit of the campaign has just taken it back.
-            if counts && !tally.mark(sql, send, device, stage).await? {
-                continue;
-            }
+}
+
+type Mark = (SendId, DeviceId, Stage);
+
+impl Batched for Read {
+    type Reply = Option<Found>;
+    const MOST: usize = 64;
+
+    async fn run_all(sql: Sql<'_>, reads: &[Self]) -> Result<Vec<Self::Reply>> {
+        let mut looks = try_join_all(reads.iter().map(|read| read.look(sql))).await?;
+        let marks: Vec<Mark> = looks.iter().flatten().flat_map(|(_, marks)| marks).copied().collect();
+        let mut tally = Tally::default();
+        let mut is_recipient = tally.mark_all(sql, &marks).await?.into_iter();
+        for (found, _) in looks.iter_mut().flatten() {
+            // Otherwise an edit of the campaign has just taken it back.
+            found.messages.retain(|due| due.upa.is_none() || is_recipient.next() == Some(true));
         }
-        messages.push(due);
+        tally.write(sql).await?;
+        Ok(looks.into_iter().map(|look| look.map(|(found, _)| found)).collect())
     }
-    tally.write(sql).await?;
-    let first_expiry = deadlines.into_iter().map(|(_, expires_at)| expires_at).min();
-    Ok(Some(Found { messages, taken, peeked, first_expiry }))
+}
+
+impl Read {
+    /// Also gives what each UPA message among them is to be counted as.
+    async fn look(&self, sql: Sql<'_>) -> Result<Option<(Found, Vec<Mark>)>> {
+        let Self { connection: connection @ Connection { device, number }, reading, now } = *self;
+        let head = sql.first::<(_, (_, _, _, _))>(&NEWEST, &[&device, &number]).await?;
+        let Some((queued, newest)) = head else { return Ok(None) };
+        let view = View { connection, newest: newest.into(), most: reading.most, now };
+        let (deadlines, peeked) =
+            view.next(sql, &PEEK, reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
+        let (rows, taken) =
+            view.next(sql, &TAKE, reading.take, |(due, ..): &(Due, Option<SendId>, bool)| due.sequence).await?;
+        let (mut messages, mut marks) = (Vec::with_capacity(rows.len()), Vec::new());
+        for (mut due, send, was_online) in rows {
+            if let (Some(send), Some(upa)) = (send, &mut due.upa) {
+                upa.message_id = send.to_string();
+                marks.push((send, device, if was_online { Stage::SentOnline } else { Stage::SentOffline }));
+            }
+            messages.push(due);
+        }
+        let first_expiry = deadlines.into_iter().map(|(_, expires_at)| expires_at).min();
+        Ok(Some((Found { messages, taken, peeked, first_expiry, queued }, marks)))
+    }
 }
 
 /// A queue as it stood at one moment. What is added later comes with a wake of its own.

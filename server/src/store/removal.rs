@@ -1,10 +1,9 @@
 //! Removing a device or a subscription. It is gone at once, and what it leaves behind goes in small steps.
 
 use super::Result;
-use super::devices::LockedDevice;
+use super::backlog::{ROWS_PER_STEP, remove_messages};
+use super::bulk::LockedDevice;
 use super::engine::Sql;
-use super::messages::remove_messages;
-use super::sweep::ROWS_PER_STEP;
 use crate::model::{DeviceId, Millis, Uaid};
 use wakeline_protocol::Urgency;
 

@@ -1,8 +1,8 @@
 //! Subscriptions: Web Push endpoints and UPA registrations.
 
-use super::devices::{LockedDevice, mark_seen};
-use super::engine::Sql;
-use super::engine::values::{Cells, FromRow};
+use super::bulk::{self, LockedDevice};
+use super::devices::mark_seen;
+use super::engine::{Batched, Sql};
 use super::removal::tidy;
 use super::{Result, Store};
 use crate::model::{AppId, DeviceId, Millis, Subscription, Token, VapidKey};
@@ -23,10 +23,16 @@ pub enum SubscribeRefusal {
 
 type Subscribing = Result<Result<Subscribed, SubscribeRefusal>>;
 
-impl FromRow for Subscription {
-    fn from_cells(cells: &mut Cells) -> Result<Self> {
-        let (id, device, channel) = FromRow::from_cells(cells)?;
-        Ok(Self { id, device, channel, token: cells.take()?, vapid_key: cells.take()?, bridged: cells.take()? })
+pub(super) struct Lookup(Token);
+
+impl Batched for Lookup {
+    type Reply = Option<Subscription>;
+    const MOST: usize = 256;
+
+    async fn run_all(sql: Sql<'_>, lookups: &[Self]) -> Result<Vec<Self::Reply>> {
+        let tokens: Vec<_> = lookups.iter().map(|Lookup(token)| *token).collect();
+        let found = bulk::find_endpoints(sql, &tokens).await?;
+        Ok(tokens.iter().map(|token| found.iter().find(|it| it.token == *token).cloned()).collect())
     }
 }
 
@@ -80,10 +86,7 @@ impl Store {
 
     /// The subscription behind a Web Push endpoint. A UPA token is not one.
     pub async fn endpoint(&self, token: Token) -> Result<Option<Subscription>> {
-        const FIND: &str = "
-            SELECT s.id, s.device_id, s.channel, s.token, s.vapid_key, d.bridge_route IS NOT NULL
-            FROM subscriptions s JOIN devices d ON d.id = s.device_id WHERE s.token = ?1 AND s.app_id IS NULL";
-        self.run(async move |sql| sql.first(FIND, &[&token]).await).await
+        self.run_batched(|batchers| &batchers.lookups, Lookup(token)).await
     }
 
     pub async fn channels(&self, device: DeviceId) -> Result<Vec<(ChannelId, Token)>> {

@@ -1,15 +1,13 @@
 //! Removing what has run out, in steps small enough that pushes do not wait.
 
+use super::backlog::{ROWS_PER_STEP, remove_messages};
 use super::engine::Sql;
-use super::messages::remove_messages;
 use super::removal::sweep_devices;
 use super::samples::KEEP_SAMPLES_FOR;
 use super::schema::SWEEP_LOCK;
 use super::{Result, Store};
 use crate::model::{DAY, Millis, SECOND, SendId};
 
-/// For each table.
-pub(super) const ROWS_PER_STEP: i64 = 500;
 /// How long the counts of a send, and the record of who was active on a day, can be read.
 const KEEP_COUNTS_FOR: Millis = 90 * DAY;
 /// Word for a node that has not taken it by then is for a dead one.
@@ -23,7 +21,7 @@ impl Store {
         let tables = [
             ("access_tokens", "digest", "expires_at < ?1", now),
             ("activity", "day, app_id, device_id", "day < ?1", counts_before / DAY),
-            ("wakes", "node, device_id, created_at", "created_at < ?1", now - KEEP_WAKES_FOR),
+            ("wakes", "node, created_at", "created_at < ?1", now - KEEP_WAKES_FOR),
             ("console_sessions", "digest", "expires_at < ?1", now),
             ("login_attempts", "address", "expires_at < ?1", now),
             ("samples", "starts_at, node", "starts_at < ?1", now - KEEP_SAMPLES_FOR),

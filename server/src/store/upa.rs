@@ -1,14 +1,14 @@
 //! A UPA send: one payload, and a message for each valid token.
 
+use super::backlog::remove_expired;
+use super::bulk::{LockedDevice, LockedSubscription, insert_messages, lock_subscriptions};
 use super::counts::ACTIVE_FOR;
-use super::devices::LockedDevice;
 use super::engine::Sql;
 use super::engine::values::Json;
-use super::messages::{insert_message, message_of_send, reserve_backlog};
-use super::tally::{Tally, connected_receiver};
+use super::tally::{Tally, add_receipts};
 use super::{Result, Store};
 use crate::model::*;
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use wakeline_protocol::UpaMessage;
 
 #[derive(Clone, Debug)]
@@ -46,38 +46,47 @@ pub(super) async fn insert_send(
     .await
 }
 
+/// Expired messages give theirs up.
+async fn has_place(sql: Sql<'_>, to: &LockedSubscription, cap: i64, now: Millis) -> Result<bool> {
+    if to.backlog < cap {
+        return Ok(true);
+    }
+    remove_expired(sql, to.device.connection.device, now).await?;
+    Ok(lock_subscriptions(sql, &[to.token]).await?.iter().any(|to| to.backlog < cap))
+}
+
 impl Store {
     pub async fn enqueue_send(&self, app: AppId, send: UpaSend, backlog_cap: i64, now: Millis) -> Result<SendOutcome> {
         self.run(async move |sql| {
             let expires_at = now + Millis::from(send.ttl_secs) * SECOND;
             let id = insert_send(sql, app, &send.message, Some(&send.source), (now, expires_at)).await?;
             let mut outcome = SendOutcome { id, ..Default::default() };
-            let mut recipients: Vec<(DeviceId, i64, &String)> = Vec::new();
             let mut seen = HashSet::new();
-            for text in send.tokens.iter().filter(|text| seen.insert(text.trim_end_matches('='))) {
-                const FIND: &str = "SELECT device_id, id FROM subscriptions WHERE token = ?1 AND app_id = ?2";
-                match sql.first(FIND, &[&Token::parse(text), &app]).await? {
-                    Some((device, subscription)) => recipients.push((device, subscription, text)),
+            let texts: Vec<_> = send.tokens.iter().filter(|text| seen.insert(text.trim_end_matches('='))).collect();
+            let tokens: Vec<_> = texts.iter().filter_map(|text| Token::parse(text)).collect();
+            // A relayed device never connects. Its push service says when it is gone.
+            let is_active = |it: &LockedDevice| it.is_relayed() || it.seen_at > now - ACTIVE_FOR;
+            let locked = lock_subscriptions(sql, &tokens).await?.into_iter().filter(|it| it.app == Some(app));
+            let mut long_away = Vec::new();
+            let (locked, mut messages): (HashMap<_, _>, _) = (locked.map(|it| (it.token, it)).collect(), Vec::new());
+            for text in texts {
+                match Token::parse(text).and_then(|token| locked.get(&token)) {
                     None => outcome.invalid_tokens.push(text.clone()),
+                    Some(to) if !is_active(&to.device) => long_away.push(text.clone()),
+                    Some(to) if !has_place(sql, to, backlog_cap, now).await? => {
+                        outcome.throttled_tokens.push(text.clone())
+                    }
+                    Some(to) => messages.push((
+                        to.device,
+                        StoredMessage::of_send(to.device.connection.device, to.id, id, send.ttl_secs, now),
+                    )),
                 }
             }
-            // Locking devices in one order keeps two sends from deadlocking.
-            recipients.sort_unstable();
-            for (device, subscription, text) in recipients {
-                // A relayed device never connects. Its push service says when it is gone.
-                let is_valid = |it: &LockedDevice| it.is_relayed() || it.seen_at > now - ACTIVE_FOR;
-                let Some(locked) = LockedDevice::lock(sql, device).await?.filter(is_valid) else {
-                    outcome.invalid_tokens.push(text.clone());
-                    continue;
-                };
-                if !reserve_backlog(sql, device, subscription, backlog_cap, now).await? {
-                    outcome.throttled_tokens.push(text.clone());
-                    continue;
-                }
-                sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0)", &[&id, &connected_receiver(device)]).await?;
-                let message = message_of_send(send.ttl_secs, now);
-                outcome.wakes.push(insert_message(sql, &locked, subscription, &message, Some(id), now).await?);
-            }
+            outcome.invalid_tokens.append(&mut long_away);
+            let messages: Vec<_> = messages.iter().map(|(device, message)| (*device, message)).collect();
+            let receipts = add_receipts(sql, id, messages.iter().map(|(_, message)| message.device));
+            let ((), queued) = tokio::try_join!(receipts, insert_messages(sql, &messages, now))?;
+            outcome.wakes = queued.into_iter().map(|queued| queued.wake).collect();
             let mut tally = Tally::default();
             tally.add(id, Stage::Accepted, seen.len() as i64);
             tally.add(id, Stage::Valid, (seen.len() - outcome.invalid_tokens.len()) as i64);

@@ -19,6 +19,15 @@ pub const PATIENCE: Duration = Duration::from_secs(8);
 /// Transactions that may wait for an engine. Past it, callers are refused instead of queued.
 const MAX_QUEUED_JOBS: usize = 65_536;
 
+/// A request that PostgreSQL serves together with others of its kind. SQLite's commits are shared anyway.
+pub trait Batched: Sized + Send + 'static {
+    type Reply: Send + 'static;
+    const MOST: usize;
+
+    /// Gives one reply for each request, in their order.
+    async fn run_all(sql: Sql<'_>, requests: &[Self]) -> Result<Vec<Self::Reply>>;
+}
+
 pub enum Engine {
     Sqlite(sqlite::Sqlite),
     Postgres(postgres::Postgres),

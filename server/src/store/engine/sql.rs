@@ -64,6 +64,14 @@ impl Sql<'_> {
         }
     }
 
+    /// For work that may be lost in a crash of the database. The commit then waits for no disk and no standby.
+    pub async fn commit_lazily(self) -> Result<()> {
+        match self {
+            Self::Sqlite(_) => Ok(()),
+            Self::Postgres(session) => session.script("SET LOCAL synchronous_commit = off").await,
+        }
+    }
+
     pub async fn space(self) -> Result<Space> {
         const SQLITE: &str = "SELECT page_count * page_size, freelist_count * page_size
                               FROM pragma_page_count, pragma_freelist_count, pragma_page_size";

@@ -118,6 +118,7 @@ fn prepare<'c>(connection: &'c Connection, statement: &str, params: &[&dyn Param
             Bound::Int(number) => number.map(ValueRef::Integer),
             Bound::Text(text) => text.as_deref().map(ValueRef::from),
             Bound::Blob(bytes) => bytes.map(ValueRef::Blob),
+            _ => return Err(StoreError::Failed("SQLite has no arrays".into())),
         };
         prepared.raw_bind_parameter(index + 1, ToSqlOutput::Borrowed(value.unwrap_or(ValueRef::Null)))?;
     }

@@ -14,6 +14,10 @@ pub enum Bound<'a> {
     Int(Option<i64>),
     Text(Option<Cow<'a, str>>),
     Blob(Option<&'a [u8]>),
+    /// Arrays are for PostgreSQL alone.
+    Ints(Vec<Option<i64>>),
+    Texts(Vec<Option<&'a str>>),
+    Blobs(Vec<&'a [u8]>),
 }
 
 /// A cell of a result.
@@ -72,6 +76,21 @@ impl<T: Serialize> Param for Json<T> {
 impl<T: Serialize> Nullable for Json<T> {
     const NULL: Bound<'static> = Bound::Text(None);
 }
+
+/// One field of every row, as an array.
+pub struct Column<'a, Row, Field>(pub &'a [Row], pub fn(&'a Row) -> Field);
+
+macro_rules! columns {
+    ($($field:ty => $variant:ident),*) => {$(
+        impl<'a, Row> Param for Column<'a, Row, $field> {
+            fn bind(&self) -> Bound<'_> {
+                Bound::$variant(self.0.iter().map(|row| self.1(row).into()).collect())
+            }
+        }
+    )*};
+}
+
+columns! { i64 => Ints, Option<i64> => Ints, Option<&'a str> => Texts, &'a [u8] => Blobs }
 
 impl<T: Param + ?Sized> Param for &T {
     fn bind(&self) -> Bound<'_> {

@@ -3,10 +3,10 @@
 
 use crate::model::relay::{Destination, Relayed, SigningKey};
 use crate::model::*;
-use crate::store::devices::LockedDevice;
+use crate::store::backlog::remove_messages;
+use crate::store::bulk::LockedDevice;
 use crate::store::engine::Sql;
 use crate::store::engine::values::Json;
-use crate::store::messages::remove_messages;
 use crate::store::removal::remove_device;
 use crate::store::tally::{Tally, connected_receiver};
 use crate::store::{Result, Store};

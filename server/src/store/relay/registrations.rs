@@ -2,7 +2,8 @@
 
 use crate::model::relay::{Destination, RELAY_NODE};
 use crate::model::*;
-use crate::store::devices::{LockedDevice, mark_seen};
+use crate::store::bulk::LockedDevice;
+use crate::store::devices::mark_seen;
 use crate::store::engine::Sql;
 use crate::store::engine::values::Json;
 use crate::store::removal::remove_device;

@@ -2,10 +2,12 @@
 //! store works from any runtime, and ends with no wait for a database that does not answer.
 
 mod address;
+mod batcher;
 mod connector;
 mod errors;
 mod session;
 
+pub use batcher::Batcher;
 pub use session::Session;
 
 use super::job::Job;

@@ -99,6 +99,9 @@ fn typed<'a>(bound: &'a Bound<'_>) -> (&'a (dyn ToSql + Sync), Type) {
         Bound::Int(number) => (number, Type::INT8),
         Bound::Text(text) => (text, Type::TEXT),
         Bound::Blob(bytes) => (bytes, Type::BYTEA),
+        Bound::Ints(numbers) => (numbers, Type::INT8_ARRAY),
+        Bound::Texts(texts) => (texts, Type::TEXT_ARRAY),
+        Bound::Blobs(blobs) => (blobs, Type::BYTEA_ARRAY),
     }
 }
 

@@ -1,0 +1,78 @@
+use super::rows::*;
+use crate::model::{DeviceId, MessageId, Millis, SendId, StoredMessage, Subscription, Token};
+use crate::store::Result;
+use crate::store::backlog::remove_messages;
+use crate::store::engine::Sql;
+use std::sync::LazyLock;
+
+static FIND_DEVICE: LazyLock<String> =
+    LazyLock::new(|| format!("SELECT {DEVICE} FROM devices d WHERE d.id = ?1 AND d.seen_at >= 0"));
+static FIND_SUBSCRIPTION: LazyLock<String> = LazyLock::new(|| {
+    format!(
+        "SELECT {DEVICE}, {SUBSCRIPTION} FROM subscriptions s JOIN devices d ON d.id = s.device_id
+         WHERE s.token = ?1 AND d.seen_at >= 0"
+    )
+});
+static FIND_ENDPOINT: LazyLock<String> = LazyLock::new(|| format!("{ENDPOINTS} AND s.token = ?1"));
+static INSERT_ONE: LazyLock<String> =
+    LazyLock::new(|| format!("{INSERT} VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)"));
+
+pub async fn lock_devices(sql: Sql<'_>, devices: &[DeviceId]) -> Result<Vec<LockedDevice>> {
+    let mut locked = Vec::new();
+    for device in devices {
+        locked.extend(sql.first::<LockedDevice>(&FIND_DEVICE, &[device]).await?);
+    }
+    Ok(locked)
+}
+
+pub async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<LockedSubscription>> {
+    let mut locked = Vec::new();
+    for token in tokens {
+        locked.extend(sql.first::<LockedSubscription>(&FIND_SUBSCRIPTION, &[token]).await?);
+    }
+    Ok(locked)
+}
+
+pub async fn find_endpoints(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<Subscription>> {
+    let mut found = Vec::new();
+    for token in tokens {
+        found.extend(sql.first::<Subscription>(&FIND_ENDPOINT, &[token]).await?);
+    }
+    Ok(found)
+}
+
+pub async fn insert(sql: Sql<'_>, growth: &Growth<'_>, now: Millis) -> Result<()> {
+    for (locked, message) in growth.messages {
+        let StoredMessage { id, device, subscription, urgency, topic, expires_at, fleeting, headers, body, send } =
+            message;
+        let (urgency, connection, body) = (*urgency as i64, locked.connection.number, &body[..]);
+        sql.execute(
+            &INSERT_ONE,
+            &[id, device, subscription, &urgency, topic, expires_at, &connection, fleeting, headers, &body, send],
+        )
+        .await?;
+    }
+    for (device, (bytes, count)) in &growth.devices {
+        const GROW: &str = "UPDATE devices SET backlog_bytes = backlog_bytes + ?2, queued = queued + ?3 WHERE id = ?1";
+        sql.execute(GROW, &[device, bytes, count]).await?;
+    }
+    for (subscription, count) in &growth.subscriptions {
+        sql.execute("UPDATE subscriptions SET backlog = backlog + ?2 WHERE id = ?1", &[subscription, count]).await?;
+    }
+    for (node, counts) in &growth.wakes {
+        sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[node, counts, &now]).await?;
+    }
+    Ok(())
+}
+
+pub async fn delete_messages(
+    sql: Sql<'_>,
+    messages: &[(MessageId, DeviceId)],
+) -> Result<Vec<(MessageId, DeviceId, SendId)>> {
+    let mut of_sends = Vec::new();
+    for (id, device) in messages {
+        let sends = remove_messages(sql, "id = ?1 AND device_id = ?2", &[id, device]).await?;
+        of_sends.extend(sends.into_iter().flatten().map(|send| (*id, *device, send)));
+    }
+    Ok(of_sends)
+}
