@@ -11,6 +11,8 @@ use tokio::time::sleep;
 /// How late a node notices what another process wrote, when no bus tells it sooner.
 pub(super) const POLL: Duration = Duration::from_secs(1);
 const SWEEP_EVERY: Duration = Duration::from_secs(60);
+/// A phone that is awake has acknowledged by then.
+const STRAGGLER_AGE: Duration = Duration::from_secs(1);
 const DEVICES_PER_STEP: usize = 200;
 
 impl Hub {
@@ -26,6 +28,7 @@ impl Hub {
                 self.follow_room(),
                 self.follow_removed_keys(),
                 self.retry_unsettled(),
+                self.move_stragglers(),
                 self.sweep(),
                 self.record_samples(),
                 self.mind_the_clock()
@@ -74,6 +77,13 @@ impl Hub {
             if std::mem::take(&mut missed_some) {
                 self.registry.all().iter().for_each(|mailbox| mailbox.fall_behind());
             }
+        }
+    }
+
+    async fn move_stragglers(&self) {
+        while !self.store.is_shared() {
+            sleep(STRAGGLER_AGE / 4).await;
+            self.attempt(self.store.move_stragglers(STRAGGLER_AGE).await);
         }
     }
 

@@ -30,7 +30,7 @@ struct State {
     /// Acknowledged, and still in the store.
     settled: Vec<Settlement>,
     lanes: Lanes,
-    /// The last acknowledgement took longer than the grace, so waiting for the next would only delay its sender.
+    /// No acknowledgement has come yet, or the last took longer than the grace, so waiting would only delay a sender.
     slow: bool,
     superseded: bool,
     /// The connection is ending, and sends no more.
@@ -77,7 +77,7 @@ impl Mailbox {
             flights: HashMap::new(),
             settled: Vec::new(),
             lanes: Lanes::new(behind),
-            slow: false,
+            slow: true,
             superseded: false,
             stopped: false,
             closed: false,
@@ -261,8 +261,7 @@ impl Mailbox {
         }
         // A backlog must not leave an idle connection larger for good.
         if state.flights.is_empty() {
-            state.flights.shrink_to(1);
-            state.settled.shrink_to(1);
+            (state.flights, state.settled) = Default::default();
         }
     }
 
@@ -337,6 +336,10 @@ mod tests {
     #[test]
     fn an_acknowledgement_that_wins_the_race_leaves_nothing_for_the_store() {
         let mailbox = mailbox();
+        let (first, Offer::Sent) = offer(&mailbox, "first", Keeping::UnlessAcknowledged) else {
+            panic!("it is not known to be quick")
+        };
+        assert!(mailbox.acknowledge(first, GRACE));
         let (ack, Offer::Racing(mut acknowledged)) = offer(&mailbox, "a", Keeping::UnlessAcknowledged) else {
             panic!()
         };

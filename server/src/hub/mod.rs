@@ -129,6 +129,7 @@ impl Hub {
             campaigns_changed: Notify::new(),
         };
         if !hub.store.is_shared() {
+            hub.store.recover_journal().await?;
             hub.store.break_leases().await?;
         }
         hub.load_broadcasts().await?;

@@ -173,7 +173,8 @@ impl Hub {
             self.rates.address_bytes.check_many(caller, &caller.network(), bytes).map_err(PushRefusal::Throttled)?;
         }
         let backlog_cap = if was_offered { i64::MAX } else { self.config.limits.max_backlog.into() };
-        let admission = Admission { backlog_cap, byte_cap: self.backlog_byte_cap(), is_connected };
+        let admission =
+            Admission { backlog_cap, byte_cap: self.backlog_byte_cap(), is_connected, is_in_flight: was_offered };
         match self.store.admit(to.token, message, admission, now()).await.map_err(PushRefusal::Store)? {
             Admitted::Queued(queued) => {
                 self.metrics.stored.add(1);

@@ -284,6 +284,7 @@ impl Session {
         let Some(mailbox) = self.mailbox.take() else { return };
         self.hub.registry.remove(&mailbox);
         self.hub.settle_or_keep(mailbox.connection.device, mailbox.close()).await;
+        self.hub.attempt(self.hub.store.flush_journal().await);
         // A draining node leaves its marks for the next hello to replace, rather than write one for each device.
         if self.hub.stopping.is_cancelled() {
             return;

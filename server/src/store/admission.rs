@@ -31,6 +31,8 @@ pub(crate) struct Admission {
     pub byte_cap: i64,
     /// Whether this server holds the device's connection, or None where the store knows which node does.
     pub is_connected: Option<bool>,
+    /// It has been sent, so its acknowledgement is likely to come soon.
+    pub is_in_flight: bool,
 }
 
 #[derive(Clone)]
@@ -49,7 +51,7 @@ impl Store {
         backlog_cap: i64,
         now: Millis,
     ) -> Result<Enqueued> {
-        let terms = Admission { backlog_cap, byte_cap: i64::MAX, is_connected: Some(true) };
+        let terms = Admission { backlog_cap, byte_cap: i64::MAX, is_connected: Some(true), is_in_flight: false };
         Ok(match self.admit(to.token, StoredMessage::new(to.device, to.id, message, now), terms, now).await? {
             Admitted::Queued(queued) => Enqueued::Stored(queued.wake),
             Admitted::Gone => Enqueued::Gone,
@@ -126,8 +128,24 @@ impl Push {
         Ok(lock_subscriptions(sql, &[self.token]).await?.pop().filter(|to| to.id == self.message.subscription))
     }
 
+    /// None if it must go to the queue, which also decides every refusal.
+    async fn add_to_journal(&self, sql: Sql<'_>) -> Result<Option<Queued>> {
+        const HELD: &str = "SELECT d.backlog_bytes FROM subscriptions s JOIN devices d ON d.id = s.device_id
+                            WHERE s.id = ?1 AND s.token = ?2 AND d.seen_at >= 0";
+        let is_plain = self.terms.is_in_flight && self.message.topic.is_none() && !self.message.fleeting;
+        let Some(journal) = sql.journal().filter(|_| is_plain) else { return Ok(None) };
+        let Some(held) = sql.first::<i64>(HELD, &[&self.message.subscription, &self.token]).await? else {
+            return Ok(None);
+        };
+        let queued = Queued { wake: Wake { device: self.message.device, node: None }, connection: 0, number: 0 };
+        Ok(journal.add(self.message.clone(), |in_flight| self.fits_beside(held + in_flight)).then_some(queued))
+    }
+
     async fn run_alone(&self, sql: Sql<'_>) -> Result<Admitted> {
         const OF_TOPIC: &str = "subscription_id = ?1 AND topic = ?2";
+        if let Some(queued) = self.add_to_journal(sql).await? {
+            return Ok(Admitted::Queued(queued));
+        }
         let Some(mut to) = self.lock(sql).await? else { return Ok(Admitted::Gone) };
         let (message, is_kept) = (&self.message, self.is_kept(&to));
         if is_kept && !self.has_room(sql, &to).await? {

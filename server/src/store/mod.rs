@@ -15,6 +15,7 @@ mod devices;
 mod engine;
 mod error;
 mod folder;
+mod in_flight;
 mod keys;
 mod phones;
 mod public_urls;

@@ -1,9 +1,10 @@
 //! Reading a device's queue. Each urgency is a lane with a cursor of its own.
 
+use super::bulk::move_from_journal;
 use super::engine::values::{Cells, FromRow, Json};
 use super::engine::{Batched, Sql};
 use super::tally::Tally;
-use super::{Result, Store};
+use super::{Result, Store, StoreError};
 use crate::model::*;
 use futures_util::future::try_join_all;
 use std::sync::LazyLock;
@@ -145,10 +146,7 @@ impl Store {
     pub(crate) async fn read_queue(&self, of: Connection, reading: Reading, now: Millis) -> Result<Option<Found>> {
         let read = Read { connection: of, reading, now };
         match self.run_batched(|batchers| &batchers.reads, read).await {
-            // Counting a UPA message as sent is a write, and a full disk must not keep the message back.
-            Err(_) if !self.is_shared() => {
-                self.run(async move |sql| Ok(read.look(sql).await?.map(|(found, _)| found))).await
-            }
+            Err(error) if !self.is_shared() => self.run(async move |sql| read.without_writing(sql, &error).await).await,
             outcome => outcome,
         }
     }
@@ -168,6 +166,9 @@ impl Batched for Read {
     const MOST: usize = 64;
 
     async fn run_all(sql: Sql<'_>, reads: &[Self]) -> Result<Vec<Self::Reply>> {
+        for read in reads {
+            move_from_journal(sql, read.connection.device).await?;
+        }
         let mut looks = try_join_all(reads.iter().map(|read| read.look(sql))).await?;
         let marks: Vec<Mark> = looks.iter().flatten().flat_map(|(_, marks)| marks).copied().collect();
         let mut tally = Tally::default();
@@ -182,6 +183,16 @@ impl Batched for Read {
 }
 
 impl Read {
+    /// For a full disk, which must keep no message back. What is in the journal has to wait, and is newer than the rest.
+    async fn without_writing(&self, sql: Sql<'_>, cause: &StoreError) -> Result<Option<Found>> {
+        let Some((mut found, _)) = self.look(sql).await? else { return Ok(None) };
+        if sql.journal().is_some_and(|journal| journal.holds_for(self.connection.device)) {
+            found.taken.more = true;
+            return if found.messages.is_empty() { Err(cause.clone()) } else { Ok(Some(found)) };
+        }
+        Ok(Some(found))
+    }
+
     /// Also gives what each UPA message among them is to be counted as.
     async fn look(&self, sql: Sql<'_>) -> Result<Option<(Found, Vec<Mark>)>> {
         let Self { connection: connection @ Connection { device, number }, reading, now } = *self;

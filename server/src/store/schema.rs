@@ -13,6 +13,7 @@ const MIGRATIONS: &[&str] = &[
     include_str!("migrations/007_public_urls.sql"),
     include_str!("migrations/008_acme.sql"),
     include_str!("migrations/009_batches.sql"),
+    include_str!("migrations/010_journal.sql"),
 ];
 
 /// Numbers for [`Sql::lock`]. The high bits keep them apart from those of other programs in the same database.

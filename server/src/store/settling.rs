@@ -33,7 +33,11 @@ impl Batched for Acknowledgements {
 
 impl Store {
     /// Removes the messages that a device has acknowledged. Ids of other devices' messages are ignored.
-    pub async fn settle(&self, device: DeviceId, settlements: Vec<Settlement>) -> Result<()> {
+    pub async fn settle(&self, device: DeviceId, mut settlements: Vec<Settlement>) -> Result<()> {
+        self.engine.journal().inspect(|journal| journal.acknowledge(device, &mut settlements));
+        if settlements.is_empty() {
+            return Ok(());
+        }
         self.run_batched(|batchers| &batchers.acknowledgements, Acknowledgements(device, settlements)).await
     }
 
@@ -41,7 +45,8 @@ impl Store {
     pub async fn cancel(&self, id: MessageId) -> Result<()> {
         self.run(async move |sql| {
             const OWNER: &str = "SELECT device_id FROM messages WHERE id = ?1 AND send_id IS NULL";
-            let Some(device) = sql.first(OWNER, &[&id]).await? else { return Ok(()) };
+            let in_flight = sql.journal().and_then(|journal| journal.owner(id));
+            let Some(device) = in_flight.or(sql.first(OWNER, &[&id]).await?) else { return Ok(()) };
             LockedDevice::lock(sql, device).await?;
             remove_messages(sql, "id = ?1", &[&id]).await.map(drop)
         })

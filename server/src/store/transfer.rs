@@ -36,14 +36,16 @@ const TABLES: [&str; 27] = [
     "acme",
 ];
 /// Tables that hold only what a running server needs for the moment.
-const PASSING_TABLES: [&str; 6] =
-    ["removed_keys", "schema_versions", "sqlite_sequence", "wakes", "probes", "login_attempts"];
+const PASSING_TABLES: [&str; 7] =
+    ["journal", "removed_keys", "schema_versions", "sqlite_sequence", "wakes", "probes", "login_attempts"];
 const ROWS_PER_READ: i64 = 1000;
 
 impl Store {
     /// Copies everything from `source`, a SQLite store that no server is using, into this empty PostgreSQL store.
     /// It is one transaction, so a failure leaves this store empty. Returns the rows copied from each table.
     pub async fn import(&self, source: &Store) -> Result<Vec<(&'static str, u64)>> {
+        source.recover_journal().await?;
+        source.empty_journal().await?;
         const ALL: &str = "SELECT name FROM sqlite_schema WHERE type = 'table'";
         let tables: Vec<String> = source.run(async |sql| sql.all(ALL, &[]).await).await?;
         let known = |name: &&String| TABLES.contains(&name.as_str()) || PASSING_TABLES.contains(&name.as_str());

@@ -7,6 +7,7 @@ mod sqlite;
 
 pub use rows::Queued;
 pub(super) use rows::{LockedDevice, LockedSubscription};
+pub(super) use sqlite::move_from_journal;
 
 use super::engine::Sql;
 use super::{Result, wakes};

@@ -17,9 +17,31 @@ static FIND_ENDPOINT: LazyLock<String> = LazyLock::new(|| format!("{ENDPOINTS} A
 static INSERT_ONE: LazyLock<String> =
     LazyLock::new(|| format!("{INSERT} VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)"));
 
+/// Whoever is about to use a device's queue must find the journal's messages in it, ahead of anything newer.
+/// Returns whether there were any.
+pub async fn move_from_journal(sql: Sql<'_>, device: DeviceId) -> Result<bool> {
+    let messages = sql.journal().map(|journal| journal.take(device)).unwrap_or_default();
+    if messages.is_empty() {
+        return Ok(false);
+    }
+    let Some(locked) = sql.first::<LockedDevice>(&FIND_DEVICE, &[&device]).await? else { return Ok(false) };
+    for message in &messages {
+        const COUNT: &str = "UPDATE subscriptions SET backlog = backlog + 1 WHERE id = ?1";
+        // Otherwise its subscription has ended.
+        if sql.execute(COUNT, &[&message.subscription]).await? == 1 {
+            let devices = vec![(device, (message.bytes().into(), 0))];
+            let growth =
+                Growth { messages: &[(locked, message)], devices, subscriptions: Vec::new(), wakes: Vec::new() };
+            insert(sql, &growth, 0).await?;
+        }
+    }
+    Ok(true)
+}
+
 pub async fn lock_devices(sql: Sql<'_>, devices: &[DeviceId]) -> Result<Vec<LockedDevice>> {
     let mut locked = Vec::new();
     for device in devices {
+        move_from_journal(sql, *device).await?;
         locked.extend(sql.first::<LockedDevice>(&FIND_DEVICE, &[device]).await?);
     }
     Ok(locked)
@@ -28,7 +50,10 @@ pub async fn lock_devices(sql: Sql<'_>, devices: &[DeviceId]) -> Result<Vec<Lock
 pub async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<LockedSubscription>> {
     let mut locked = Vec::new();
     for token in tokens {
-        locked.extend(sql.first::<LockedSubscription>(&FIND_SUBSCRIPTION, &[token]).await?);
+        let find = async || sql.first::<LockedSubscription>(&FIND_SUBSCRIPTION, &[token]).await;
+        let Some(found) = find().await? else { continue };
+        let has_grown = move_from_journal(sql, found.device.connection.device).await?;
+        locked.extend(if has_grown { find().await? } else { Some(found) });
     }
     Ok(locked)
 }

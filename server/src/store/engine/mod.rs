@@ -2,6 +2,7 @@
 
 mod disk;
 mod job;
+pub mod journal;
 pub mod postgres;
 mod sql;
 pub mod sqlite;
@@ -11,6 +12,7 @@ pub use sql::{Space, Sql};
 
 use super::error::{Result, StoreError};
 use job::Work;
+use journal::Journal;
 use std::time::Duration;
 use tokio::sync::oneshot;
 
@@ -34,6 +36,10 @@ pub enum Engine {
 }
 
 impl Engine {
+    pub fn journal(&self) -> Option<&Journal> {
+        if let Self::Sqlite(engine) = self { Some(&engine.journal) } else { None }
+    }
+
     /// Runs `work` in a transaction. `Ok` means that it is on disk.
     pub fn submit<T: Send + 'static>(
         &self,

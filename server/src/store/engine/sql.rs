@@ -1,6 +1,7 @@
 //! An open transaction, for the SQL that both engines share: `?1` for parameters, and a closing `FOR NO KEY UPDATE`,
 //! perhaps with `SKIP LOCKED`, where a row must be locked.
 
+use super::journal::Journal;
 use super::values::{FromRow, Param, Value};
 use super::{postgres, sqlite};
 use crate::store::error::{Result, StoreError};
@@ -19,7 +20,11 @@ pub struct Space {
     pub spare_bytes: Option<i64>,
 }
 
-impl Sql<'_> {
+impl<'a> Sql<'a> {
+    pub fn journal(self) -> Option<&'a Journal> {
+        if let Self::Sqlite(session) = self { Some(&session.journal) } else { None }
+    }
+
     /// Returns the number of rows changed.
     pub async fn execute(self, statement: &str, params: &[&dyn Param]) -> Result<u64> {
         match self {

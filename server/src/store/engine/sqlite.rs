@@ -2,6 +2,7 @@
 
 use super::disk::Disk;
 use super::job::Job;
+use super::journal::{Journal, Writes};
 use super::values::{Bound, Param, Value};
 use super::{MAX_QUEUED_JOBS, PATIENCE, Sql, spawn_thread};
 use crate::store::error::{Result, StoreError};
@@ -11,6 +12,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::types::{ToSqlOutput, ValueRef};
 use rusqlite::{CachedStatement, Connection, ErrorCode, OpenFlags};
 use std::path::Path;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// Bounds how long the first job of a batch waits for the last.
@@ -29,6 +31,7 @@ const PRAGMAS: &str = "
     PRAGMA journal_size_limit = 67108864;";
 
 pub struct Sqlite {
+    pub(super) journal: Arc<Journal>,
     jobs: Option<Sender<Box<dyn Job>>>,
     /// Its sender goes with the thread.
     ended: Receiver<()>,
@@ -50,11 +53,13 @@ impl Sqlite {
         };
         let connection = connect().map_err(|error| unusable("open", path, error))?;
         let ((jobs, queue), (running, ended)) = (bounded(MAX_QUEUED_JOBS), bounded(0));
+        let journal = Arc::<Journal>::default();
+        let session = Session { connection, journal: journal.clone() };
         spawn_thread(move || {
-            serve(Session { connection }, queue);
+            serve(session, queue);
             drop(running);
         })?;
-        Ok(Self { jobs: Some(jobs), ended })
+        Ok(Self { journal, jobs: Some(jobs), ended })
     }
 
     pub(super) fn submit(&self, job: Box<dyn Job>) {
@@ -127,18 +132,28 @@ fn prepare<'c>(connection: &'c Connection, statement: &str, params: &[&dyn Param
 
 pub struct Session {
     connection: Connection,
+    pub(super) journal: Arc<Journal>,
 }
 
 impl Session {
     fn transact(&self, jobs: &mut [Box<dyn Job>]) -> Result<()> {
         let outcome = (|| {
             self.execute("BEGIN IMMEDIATE", &[])?;
+            let changes = self.connection.total_changes();
             for job in jobs {
                 let outcome = job.run(Sql::Sqlite(self)).now_or_never();
                 outcome.unwrap_or_else(|| Err(StoreError::Failed("a job waited for something else".into())))?;
             }
+            let Writes { drop_up_to, add } = self.journal.before_commit(self.connection.total_changes() != changes);
+            drop_up_to.map(|last| self.execute("DELETE FROM journal WHERE id <= ?1", &[&last])).transpose()?;
+            add.map(|(id, record)| self.execute("INSERT INTO journal VALUES (?1, ?2)", &[&id, &record])).transpose()?;
             self.execute("COMMIT", &[]).map(drop)
         })();
+        if outcome.is_ok() {
+            self.journal.committed()
+        } else {
+            self.journal.rolled_back()
+        }
         if !self.connection.is_autocommit() {
             self.connection.execute_batch("ROLLBACK")?;
         }
