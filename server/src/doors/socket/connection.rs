@@ -5,9 +5,11 @@
 
 use super::frames::{Close, Frame, Received, explain, parse};
 use super::liveness::{Liveness, Overdue};
+use super::wire::{Outgoing, Wire, close_code};
 use crate::hub::{Access, Caller, End, Hub, Session, Share};
-use axum::extract::ws::{CloseFrame, Message, WebSocket, close_code};
-use futures_util::{FutureExt, SinkExt, StreamExt};
+use futures_util::FutureExt;
+use hyper::upgrade::Upgraded;
+use hyper_util::rt::TokioIo;
 use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::pin::pin;
@@ -24,12 +26,13 @@ const MAX_UNSENT_REPLIES: usize = 8;
 /// How long to wait for the device's half of the closing handshake.
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
 
+type Socket = Box<Wire<TokioIo<Upgraded>>>;
+
 struct Connection {
     hub: Arc<Hub>,
-    socket: Box<WebSocket>,
+    socket: Socket,
     /// They go ahead of the session's messages.
-    replies: VecDeque<Message>,
-    unflushed: bool,
+    replies: VecDeque<Outgoing>,
     liveness: Liveness,
 }
 
@@ -39,10 +42,10 @@ enum Event {
     Wrote,
 }
 
-pub async fn serve(hub: Arc<Hub>, caller: Caller, access: Access, socket: Box<WebSocket>, share: Share) {
+pub async fn serve(hub: Arc<Hub>, caller: Caller, access: Access, socket: Socket, share: Share) {
     hub.metrics.opened.add(1);
     let liveness = Liveness::new(hub.config.limits.device_timeout);
-    let mut connection = Connection { hub, socket, replies: VecDeque::new(), unflushed: false, liveness };
+    let mut connection = Connection { hub, socket, replies: VecDeque::new(), liveness };
     let (mut session, close) = match Box::pin(connection.greet(caller, access.clone())).await {
         Ok(mut session) => {
             let Err(close) = connection.converse(&mut session, &access).await;
@@ -63,10 +66,12 @@ impl Connection {
         let patience = Duration::from_secs(self.hub.config.limits.hello_timeout.into());
         let first = async {
             loop {
-                match parse(self.socket.recv().await)? {
+                match parse(self.socket.receive().await)? {
                     Frame::Client(frame) => return Ok::<_, Close>(frame),
                     Frame::Offered(_) => return Err(explain(End::NO_HELLO)),
-                    Frame::Control => {}
+                    Frame::Control => {
+                        poll_fn(|context| self.socket.poll_flush(context)).await.map_err(|_| Close::Broken)?
+                    }
                 }
             }
         };
@@ -74,7 +79,7 @@ impl Connection {
             access.ended.run_until_cancelled(timeout(patience, first)).await.ok_or_else(|| self.access_ended())?;
         let first = first.map_err(|_| Close::With(close_code::POLICY, "no hello in time"))??;
         let (session, reply) = Session::open(self.hub.clone(), caller, access, first).await.map_err(explain)?;
-        self.replies.push_back(Message::text(reply));
+        self.replies.push_back(Outgoing::Text(reply));
         self.liveness.heard();
         Ok(Box::new(session))
     }
@@ -85,7 +90,7 @@ impl Connection {
         loop {
             session.check_current().map_err(explain)?;
             if self.replies.is_empty() {
-                self.replies.extend(session.broadcast_news().map(|frame| Message::text(frame.to_text())));
+                self.replies.extend(session.broadcast_news().map(|frame| Outgoing::Text(frame.to_text())));
             }
             // What is ready goes out before the store is waited for.
             poll_fn(|context| Poll::Ready(self.write(context, session))).await?;
@@ -124,7 +129,7 @@ impl Connection {
 
     fn check_liveness(&mut self, session: &Session) -> Result<(), Close> {
         match self.liveness.check(session.ping_after()) {
-            Some(Overdue::Ping) => self.replies.push_back(Message::Ping(Default::default())),
+            Some(Overdue::Ping) => self.replies.push_back(Outgoing::Ping),
             Some(Overdue::Answer) => return Err(Close::With(close_code::POLICY, "no answer to a ping")),
             Some(Overdue::Reading) => return Err(Close::Broken),
             None => {}
@@ -135,7 +140,7 @@ impl Connection {
     fn poll_socket(&mut self, context: &mut Context<'_>, session: &Session) -> Poll<Result<Event, Close>> {
         let wrote = self.write(context, session)?;
         if self.replies.len() < MAX_UNSENT_REPLIES
-            && let Poll::Ready(received) = self.socket.poll_next_unpin(context)
+            && let Poll::Ready(received) = self.socket.poll_receive(context)
         {
             return Poll::Ready(Ok(Event::Received(received)));
         }
@@ -158,20 +163,16 @@ impl Connection {
         context: &mut Context<'_>,
         session: &Session,
         wrote: &mut bool,
-    ) -> Poll<Result<(), axum::Error>> {
+    ) -> Poll<std::io::Result<()>> {
         loop {
-            ready!(self.socket.poll_ready_unpin(context))?;
-            let next = self.replies.pop_front().or_else(|| session.next_message().map(Message::text));
+            ready!(self.socket.poll_ready(context))?;
+            let next = self.replies.pop_front().or_else(|| session.next_message().map(Outgoing::Text));
             let Some(message) = next else { break };
-            self.socket.start_send_unpin(message)?;
-            (self.unflushed, *wrote) = (true, true);
+            self.socket.queue(message);
+            *wrote = true;
         }
         self.replies.shrink_to_fit();
-        if self.unflushed {
-            ready!(self.socket.poll_flush_unpin(context))?;
-            self.unflushed = false;
-        }
-        Poll::Ready(Ok(()))
+        self.socket.poll_flush(context)
     }
 
     async fn read(&mut self, session: &mut Session, mut received: Received) -> Result<(), Close> {
@@ -180,7 +181,7 @@ impl Connection {
                 Frame::Client(ClientFrame::Ack { updates }) => session.acknowledge(&updates),
                 Frame::Client(frame) => {
                     let reply = session.handle(frame).await.map_err(explain)?;
-                    self.replies.extend(reply.map(|reply| Message::text(reply.to_text())));
+                    self.replies.extend(reply.map(|reply| Outgoing::Text(reply.to_text())));
                     session.pace().await;
                 }
                 Frame::Offered(frame) => {
@@ -190,7 +191,7 @@ impl Connection {
                 Frame::Control => {}
             }
             let goes_on = count < MAX_READ_BATCH && self.replies.is_empty();
-            let Some(next) = goes_on.then(|| self.socket.recv().now_or_never()).flatten() else { break };
+            let Some(next) = goes_on.then(|| self.socket.receive().now_or_never()).flatten() else { break };
             received = next;
         }
         self.liveness.heard();
@@ -203,34 +204,28 @@ impl Connection {
     async fn part(&mut self, session: Option<&mut Session>, close: Close) {
         session.iter().for_each(|session| session.stop_sending());
         self.hub.metrics.closed.add(1);
-        let last_words = async {
-            match close {
-                Close::ByDevice => return,
-                Close::Broken => self.replies.clear(),
-                Close::With(code, reason) => {
-                    self.replies.push_back(Message::Close(Some(CloseFrame { code, reason: reason.into() })));
+        if let Close::With(code, reason) = close {
+            self.replies.drain(..).chain([Outgoing::Close(code, reason)]).for_each(|reply| self.socket.queue(reply));
+        }
+        // Dropping a socket with unread bytes resets it, and the device would lose the reason.
+        let last_words = poll_fn(|context| {
+            let _ = self.socket.poll_last_flush(context);
+            loop {
+                match parse(ready!(self.socket.poll_receive(context))) {
+                    Ok(Frame::Client(ClientFrame::Ack { updates })) => {
+                        session.iter().for_each(|it| it.acknowledge(&updates))
+                    }
+                    Err(Close::ByDevice | Close::Broken) => return Poll::Ready(()),
+                    _ => {}
                 }
             }
-            let (mut sink, mut stream) = (&mut self.socket).split();
-            let mut unsent = futures_util::stream::iter(self.replies.drain(..).map(Ok));
-            // Dropping a socket with unread bytes resets it, and the device would lose the reason.
-            let listen = async {
-                while let Some(Ok(message)) = stream.next().await {
-                    take_acknowledgements(session.as_deref(), message);
-                }
-            };
-            let _ = tokio::join!(biased; sink.send_all(&mut unsent), listen);
-        };
-        let _ = timeout(CLOSE_TIMEOUT, last_words).await;
+        });
+        if !matches!(close, Close::ByDevice) {
+            let _ = timeout(CLOSE_TIMEOUT, last_words).await;
+        }
         if let Some(session) = session {
             session.close().await;
         }
         let _ = timeout(CLOSE_TIMEOUT, self.socket.close()).await;
-    }
-}
-
-fn take_acknowledgements(session: Option<&Session>, message: Message) {
-    if let (Some(session), Ok(Frame::Client(ClientFrame::Ack { updates }))) = (session, parse(Some(Ok(message)))) {
-        session.acknowledge(&updates);
     }
 }

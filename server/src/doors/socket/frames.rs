@@ -1,16 +1,15 @@
 //! What a WebSocket message means, and how a connection ends.
 
+use super::wire::{Fault, Incoming, close_code};
 use crate::hub::End;
-use axum::extract::ws::{Message, close_code};
-use tokio_tungstenite::tungstenite;
 use wakeline_protocol::{ClientFrame, OfferedFrame, codes};
 
-pub type Received = Option<Result<Message, axum::Error>>;
+pub type Received = Result<Incoming, Fault>;
 
 pub enum Frame {
     Client(ClientFrame),
     Offered(OfferedFrame),
-    /// A WebSocket ping or pong.
+    /// A WebSocket ping or pong, or part of a message.
     Control,
 }
 
@@ -35,17 +34,17 @@ impl std::fmt::Display for Close {
 
 pub fn parse(received: Received) -> Result<Frame, Close> {
     match received {
-        Some(Ok(Message::Text(text))) => ClientFrame::parse(&text)
+        Ok(Incoming::Text(text)) => ClientFrame::parse(&text)
             .map(Frame::Client)
             .or_else(|_| OfferedFrame::parse(&text).map(Frame::Offered))
             .map_err(|_| Close::With(close_code::INVALID, "not JSON, an unknown messageType, or a bad field")),
-        Some(Ok(Message::Ping(_) | Message::Pong(_))) => Ok(Frame::Control),
-        Some(Ok(Message::Binary(_))) => Err(Close::With(close_code::UNSUPPORTED, "frames must be text")),
-        Some(Err(error)) => match error.into_inner().downcast_ref() {
-            Some(tungstenite::Error::Capacity(_)) => Err(Close::With(close_code::SIZE, "the frame is too large")),
-            _ => Err(Close::Broken),
-        },
-        Some(Ok(Message::Close(_))) | None => Err(Close::ByDevice),
+        Ok(Incoming::Control) => Ok(Frame::Control),
+        Ok(Incoming::Close) => Err(Close::ByDevice),
+        Err(Fault::Broken) => Err(Close::Broken),
+        Err(Fault::Binary) => Err(Close::With(close_code::UNSUPPORTED, "frames must be text")),
+        Err(Fault::TooLarge) => Err(Close::With(close_code::SIZE, "the frame is too large")),
+        Err(Fault::NotUtf8) => Err(Close::With(close_code::INVALID, "text must be UTF-8")),
+        Err(Fault::Malformed) => Err(Close::With(close_code::PROTOCOL, "the frame breaks RFC 6455")),
     }
 }
 
