@@ -9,6 +9,7 @@ mod console;
 mod deferring;
 mod distributor;
 mod formats;
+mod in_flight;
 mod keys;
 mod limits;
 mod listening;

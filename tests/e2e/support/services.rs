@@ -89,6 +89,10 @@ impl Postgres {
         run(Command::new("sh").args(["-c", &script])).unwrap();
     }
 
+    pub fn folder(&self) -> &std::path::Path {
+        self.folder.path()
+    }
+
     pub fn id(&self) -> u32 {
         self.process.as_ref().unwrap().id()
     }
@@ -145,6 +149,8 @@ impl Postgres {
             versions.map(|version| version.path().join("bin").join(program)).filter(|path| path.exists()).max();
         let mut command = Command::new(installed.unwrap_or_else(|| PathBuf::from(program)));
         command.env("PGDATA", self.folder.path()).env("LC_ALL", "C").current_dir(self.folder.path());
+        // libpq looks there for a client certificate, and fails if it may not look.
+        command.env("HOME", self.folder.path());
         if let Some(user) = self.user {
             command.uid(user);
         }
@@ -178,7 +184,7 @@ impl Nats {
         Self { process: launch_nats(port, authority.as_ref(), true).await, port, authority }
     }
 
-    /// For benchmarks.
+    #[allow(dead_code, reason = "for the benchmarks")]
     pub async fn start_untraced() -> Self {
         let port = free_port();
         Self { process: launch_nats(port, None, false).await, port, authority: None }
