@@ -21,8 +21,8 @@ mod welcome;
 pub use caller::Hop;
 pub use health::metrics_router;
 
+use crate::hub::StoreError;
 use crate::hub::{Caller, Crowded, Hub};
-use crate::store::StoreError;
 use axum::Router;
 use axum::http::header::{AsHeaderName, RETRY_AFTER};
 use axum::http::{HeaderMap, StatusCode, Uri};

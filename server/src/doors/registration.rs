@@ -4,9 +4,9 @@ use super::body::{BodyError, parse_tree, read_json, read_text};
 use super::webpush::{Errno, Error};
 use super::{access, credentials, header};
 use crate::bridges::{APNS, FCM};
+use crate::hub::SubscribeRefusal;
 use crate::hub::{Caller, DeviceRefusal, Hub};
 use crate::model::{BridgeRoute, DeviceId, Uaid, VapidKey};
-use crate::store::SubscribeRefusal;
 use axum::body::Body;
 use axum::extract::{FromRequestParts, Path, State};
 use axum::http::header::{AUTHORIZATION, CACHE_CONTROL};
@@ -125,8 +125,7 @@ async fn register(
 }
 
 async fn list(State(hub): State<Arc<Hub>>, known: Known) -> Result<Json<Value>, Error> {
-    let channels = hub.store.channels(known.device).await.map_err(|error| Error::store(&hub, &error))?;
-    let channels: Vec<_> = channels.into_iter().map(|(channel, _)| channel).collect();
+    let channels = hub.channels(known.device).await.map_err(|error| Error::store(&hub, &error))?;
     Ok(Json(json!({"uaid": known.uaid, "channelIDs": channels})))
 }
 
@@ -144,7 +143,7 @@ async fn update(
     let route = known.target.route(&hub, &body, known.route.and_then(|route| route.aps))?;
     drop(body);
     if let Some(route) = route {
-        hub.store.set_bridge_route(known.device, route).await.map_err(|error| Error::store(&hub, &error))?;
+        hub.set_bridge_route(known.device, route).await.map_err(|error| Error::store(&hub, &error))?;
     }
     Ok(Json(json!({})))
 }

@@ -7,6 +7,7 @@ use crate::bus::Notice;
 use crate::model::{BridgeRoute, DeviceId, KeyId, Message, Subscription, Uaid, digest, now, random_hex};
 use crate::store::{HttpDevice, StoreError};
 use subtle::ConstantTimeEq;
+use wakeline_protocol::ChannelId;
 
 pub struct Enrolled {
     pub device: DeviceId,
@@ -49,6 +50,14 @@ impl Hub {
         }
         self.store.mark_seen_today(device, now()).await?;
         Ok(Ok((device, known.route)))
+    }
+
+    pub async fn channels(&self, device: DeviceId) -> Result<Vec<ChannelId>, StoreError> {
+        Ok(self.store.channels(device).await?.into_iter().map(|(channel, _)| channel).collect())
+    }
+
+    pub async fn set_bridge_route(&self, device: DeviceId, route: BridgeRoute) -> Result<(), StoreError> {
+        self.store.set_bridge_route(device, route).await
     }
 
     pub async fn remove_device(&self, device: DeviceId) -> Result<(), StoreError> {

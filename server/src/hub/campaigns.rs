@@ -12,6 +12,8 @@ use std::collections::BTreeSet;
 const FAN_OUT_STEP: usize = 32;
 /// Devices of one user that a change of tags reaches at once. Any others get the campaign when they next connect.
 const MAX_DEVICES_PER_USER: i64 = 100;
+/// How far back the newest campaign is looked for, since UPA sends may have come after it.
+const RECENT_SENDS: i64 = 25;
 
 #[derive(Debug, thiserror::Error)]
 pub enum CampaignError {
@@ -48,6 +50,17 @@ impl Hub {
         let id = self.store.add_campaign(app, draft, self.config.limits.max_campaigns.into(), now()).await??;
         self.announce_campaigns();
         Ok(id)
+    }
+
+    /// For a person: if the app's newest campaign is this very draft, a second click must not send it to everyone twice.
+    pub async fn publish_campaign_once(&self, app: AppId, draft: CampaignDraft) -> Result<SendId, CampaignError> {
+        let sends = self.store.sends(app, SendId::MAX, RECENT_SENDS).await?;
+        if let Some(newest) = sends.into_iter().find(|send| send.is_campaign)
+            && self.store.campaign(app, newest.id).await?.is_some_and(|it| it.draft == draft)
+        {
+            return Ok(newest.id);
+        }
+        self.publish_campaign(app, draft).await
     }
 
     pub async fn update_campaign(&self, app: AppId, id: SendId, draft: CampaignDraft) -> Result<(), CampaignError> {

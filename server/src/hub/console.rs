@@ -58,6 +58,11 @@ impl Hub {
         Some(hmac::sign(&key, token.expose().as_bytes()).as_ref().to_vec())
     }
 
+    /// All nodes together, in `count` steps of whole minutes.
+    pub async fn samples(&self, from: Millis, step: Millis, count: usize) -> Result<Vec<Option<Sample>>, StoreError> {
+        self.store.samples(from, step, count).await
+    }
+
     /// An idle server writes once a minute, and one with no console never.
     pub(super) async fn record_samples(&self) {
         if self.config.admin_password.is_none() {

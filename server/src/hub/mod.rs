@@ -1,6 +1,7 @@
 //! The middle of the server: it decides what happens to devices, messages and campaigns, whichever door they came by.
 
 mod access;
+mod apps;
 mod bridged;
 mod campaigns;
 mod console;
@@ -24,6 +25,7 @@ mod subscribe;
 mod unsettled;
 mod upa;
 
+pub use crate::store::{MAX_TAGS_PER_USER, SAMPLE_SPAN, Sample, StoreError, SubscribeRefusal, UpaSend};
 pub use access::{Access, AccessRefusal};
 pub use bridged::DeviceRefusal;
 pub use campaigns::CampaignError;
@@ -43,7 +45,7 @@ use crate::bus::{Bus, Notice};
 use crate::config::{Config, Options, PublicUrl, Quotas};
 use crate::model::relay::RELAY_NODE;
 use crate::model::{NodeId, Wake};
-use crate::store::{Store, StoreError};
+use crate::store::Store;
 use access::KeysInUse;
 use health::LastProbe;
 use metrics::Metrics;
@@ -67,7 +69,6 @@ pub struct Hub {
     pub public_url: PublicUrl,
     /// Earlier public URLs, which old endpoints still name.
     former_urls: Vec<PublicUrl>,
-    pub store: Store,
     pub bridges: Bridges,
     pub rates: Rates,
     pub metrics: Metrics,
@@ -75,6 +76,8 @@ pub struct Hub {
     pub stopping: CancellationToken,
     /// What a drain waits for.
     pub tasks: TaskTracker,
+    /// Private, so that no door can get round the hub's rules.
+    store: Store,
     /// Set when other servers share the store.
     node: Option<NodeId>,
     bus: Option<Box<dyn Bus>>,

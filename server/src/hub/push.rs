@@ -4,7 +4,7 @@ use super::mailbox::{Keeping, Mailbox, Offer};
 use super::{Caller, Hub, Throttled};
 use crate::bridges::BridgeError;
 use crate::bus::Notice;
-use crate::model::{Due, Handoff, Message, StoredMessage, Subscription, Token, now};
+use crate::model::{Due, Handoff, Message, MessageId, StoredMessage, Subscription, Token, now};
 use crate::store::{Admission, Admitted, Queued, StoreError};
 use parking_lot::RwLock;
 use quick_cache::sync::Cache;
@@ -56,6 +56,16 @@ impl Hub {
             self.endpoints.entries.insert(token, subscription.clone());
         }
         Ok(found)
+    }
+
+    /// Not from the cache, which learns of a removal by another node or by the sweep only when a push fails.
+    pub async fn has_endpoint(&self, token: Token) -> Result<bool, StoreError> {
+        Ok(self.store.endpoint(token).await?.is_some())
+    }
+
+    /// A sender takes its message back.
+    pub async fn cancel(&self, id: MessageId) -> Result<(), StoreError> {
+        self.store.cancel(id).await
     }
 
     pub async fn push(

@@ -11,7 +11,7 @@ use maud::html;
 use std::sync::Arc;
 
 pub async fn list(visit: Arc<Visit>) -> Reply {
-    let mut apps = visit.hub.store.apps_from(paging::start(&visit).unwrap_or(0), paging::TO_READ).await?;
+    let mut apps = visit.hub.apps_from(paging::start(&visit).unwrap_or(0), paging::TO_READ).await?;
     let pages = paging::cut(&visit, &mut apps, |app| app.id, paging::labels(&visit));
     let create = html! { a.button.primary href=(visit.link("/apps/new")) { (visit.t("New app", "新建应用")) } };
     Ok(Page::new(&visit, visit.t("Apps", "应用")).actions(create).show(html! {
@@ -46,7 +46,7 @@ pub async fn create(visit: Arc<Visit>) -> Reply {
         Ok(app) => app,
         Err(field) => return Ok(creation_page(&visit, Some(field))),
     };
-    Ok(match visit.hub.store.add_app(app, now()).await? {
+    Ok(match visit.hub.add_app(app).await? {
         Some((app, secrets)) => keys::page(&visit, &app, Some(&secrets)),
         None => creation_page(&visit, Some("name")),
     })
@@ -81,9 +81,9 @@ fn creation_page(visit: &Visit, refused: Option<&str>) -> Response {
 
 pub async fn show(visit: Arc<Visit>) -> Reply {
     let app = visit.app().await?;
-    let (funnel, users) = visit.hub.store.app_counts(app.id, now() / DAY, now()).await?;
+    let (funnel, users) = visit.hub.app_counts(app.id, now() / DAY).await?;
     let messages = messages::table(&visit, &app).await?;
-    let relay = if visit.hub.store.relays(app.id).await? {
+    let relay = if visit.hub.relays(app.id).await? {
         visit.t("Relay: on", "中继：开")
     } else {
         visit.t("Relay: off", "中继：关")
@@ -114,7 +114,7 @@ pub async fn remove(visit: Arc<Visit>) -> Reply {
     if visit.fields.filled("name") != Some(&app.name) {
         return Ok(removal_page(&visit, &app, Some("name")));
     }
-    visit.hub.store.remove_app(app.id).await?;
+    visit.hub.remove_app(app.id).await?;
     Ok(see(&visit.link("/apps")))
 }
 

@@ -1,6 +1,6 @@
 //! A campaign to and from the text of its form.
 
-use super::form::Fields;
+use super::fields::Fields;
 use super::look::Zone;
 use crate::model::{Audience, CampaignDraft, SECOND};
 use std::collections::BTreeMap;

@@ -16,8 +16,6 @@ use wakeline_protocol::limits::MAX_USER_ID_BYTES;
 
 /// Stands for a refused field when the app has no room for another campaign.
 const NO_ROOM: &str = "room";
-/// How far back the newest campaign is looked for, since UPA sends may have come after it.
-const RECENT_SENDS: i64 = 25;
 
 /// For every Android device, from this minute and for a day.
 fn blank() -> CampaignDraft {
@@ -77,7 +75,7 @@ pub async fn withdraw(visit: Arc<Visit>) -> Reply {
 
 async fn unexpired(visit: &Visit) -> Result<(App, Campaign), Error> {
     let app = visit.app().await?;
-    let campaign = visit.hub.store.campaign(app.id, visit.message_id()?).await?.ok_or(Error::NotFound)?;
+    let campaign = visit.hub.campaign(app.id, visit.message_id()?).await?.ok_or(Error::NotFound)?;
     if campaign.draft.window().1 > now() { Ok((app, campaign)) } else { Err(Error::Expired) }
 }
 
@@ -90,23 +88,13 @@ async fn save(visit: &Visit, app: &App, id: Option<SendId>, before: &CampaignDra
     };
     let saved = match id {
         Some(id) => visit.hub.update_campaign(app.id, id, draft).await.map(|()| id),
-        None => match just_published(visit, app, &draft).await? {
-            Some(id) => Ok(id),
-            None => visit.hub.publish_campaign(app.id, draft).await,
-        },
+        None => visit.hub.publish_campaign_once(app.id, draft).await,
     };
     match saved {
         Ok(id) => Ok(see(&visit.message_link(app, id, ""))),
         Err(CampaignError::TooMany) => refuse(NO_ROOM),
         Err(error) => Err(failure(error)),
     }
-}
-
-/// The app's newest campaign, if it is `draft` again: a second click must not send it to everyone twice.
-async fn just_published(visit: &Visit, app: &App, draft: &CampaignDraft) -> Result<Option<SendId>, Error> {
-    let sends = visit.hub.store.sends(app.id, SendId::MAX, RECENT_SENDS).await?;
-    let Some(newest) = sends.into_iter().find(|send| send.is_campaign) else { return Ok(None) };
-    Ok(visit.hub.store.campaign(app.id, newest.id).await?.filter(|it| it.draft == *draft).map(|it| it.id))
 }
 
 fn failure(error: CampaignError) -> Error {

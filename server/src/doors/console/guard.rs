@@ -1,7 +1,7 @@
 //! What stands between a request and a page: the rate, the CSRF check, the session, and the headers of the reply.
 
 use super::error::Error;
-use super::form::MAX_FIELDS;
+use super::fields::MAX_FIELDS;
 use super::visit::Visit;
 use super::{Reply, login};
 use crate::doors::body::{BodyError, read_text};

@@ -83,7 +83,7 @@ pub async fn rotate(visit: Arc<Visit>) -> Reply {
     if visit.fields.get("generation") != generation(&app) {
         return Ok(see(&visit.app_link(&app, "/keys")));
     }
-    let (app, secrets) = visit.hub.store.rotate_app(app.id).await?.ok_or(Error::NotFound)?;
+    let (app, secrets) = visit.hub.rotate_app(app.id).await?.ok_or(Error::NotFound)?;
     Ok(page(&visit, &app, Some(&secrets)))
 }
 

@@ -2,7 +2,7 @@
 
 use super::form::hidden;
 use super::visit::Visit;
-use super::{ICON, STYLE, look};
+use super::{ICON, STYLE, look_form};
 use crate::model::{App, digest, hex};
 use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Response};
@@ -67,7 +67,7 @@ impl<'a> Page<'a> {
                         div.heading { h1 { (self.title) } div.actions { (self.actions) } }
                         (body)
                     }
-                    footer { (look::chooser(visit)) p { "Wakeline " (env!("CARGO_PKG_VERSION")) } }
+                    footer { (look_form::chooser(visit)) p { "Wakeline " (env!("CARGO_PKG_VERSION")) } }
                 }
             }
         };

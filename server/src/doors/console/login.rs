@@ -1,7 +1,8 @@
 //! Logging in and out.
 
 use super::error::Error;
-use super::form::{Fields, Form, Input, hidden};
+use super::fields::Fields;
+use super::form::{Form, Input, hidden};
 use super::layout::Page;
 use super::visit::{Visit, see};
 use super::{Reply, unsent};

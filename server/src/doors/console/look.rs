@@ -1,19 +1,14 @@
 //! Language, theme and time zone: the visitor's choice, kept in a cookie.
 
-use super::Reply;
-use super::form::hidden;
-use super::visit::{Visit, cookie};
+use super::cookie::cookie;
 use crate::doors::{header, preferred_language};
 use crate::model::Millis;
 use axum::http::HeaderMap;
 use axum::http::header::ACCEPT_LANGUAGE;
 use jiff::Timestamp;
 use jiff::tz::Offset;
-use maud::{Markup, html};
-use std::sync::Arc;
 
-const COOKIE: &str = "wakeline_look";
-const KEEP_FOR_A_YEAR: &str = "; Max-Age=31536000";
+pub const COOKIE: &str = "wakeline_look";
 /// In minutes east of UTC, the offsets in use that are not whole hours.
 const ODD_OFFSETS: [i32; 13] = [-570, -210, -150, 210, 270, 330, 345, 390, 525, 570, 630, 765, 825];
 
@@ -38,18 +33,18 @@ impl Look {
         Self::parse(language, chosen.next().unwrap_or_default(), chosen.next().unwrap_or_default())
     }
 
-    fn parse(language: &str, theme: &str, zone: &str) -> Self {
+    pub fn parse(language: &str, theme: &str, zone: &str) -> Self {
         let theme = ["light", "dark"].into_iter().find(|known| *known == theme).unwrap_or("auto");
         Self { is_chinese: language == "zh", theme, zone: Zone::parse(zone).unwrap_or_default() }
     }
 
-    fn language(self) -> &'static str {
+    pub fn language(self) -> &'static str {
         if self.is_chinese { "zh" } else { "en" }
     }
 }
 
 impl Zone {
-    fn all() -> Vec<Self> {
+    pub fn all() -> Vec<Self> {
         let mut minutes: Vec<i32> = (-12..=14).map(|hours| hours * 60).chain(ODD_OFFSETS).collect();
         minutes.sort_unstable();
         minutes.into_iter().map(Self).collect()
@@ -80,47 +75,6 @@ impl Zone {
     /// The Unix time of a `datetime-local` field.
     pub fn read(self, text: &str) -> Option<i64> {
         Some(self.offset().to_timestamp(text.trim().parse().ok()?).ok()?.as_second())
-    }
-}
-
-pub async fn change(visit: Arc<Visit>) -> Reply {
-    let look = Look::parse(visit.fields.get("language"), visit.fields.get("theme"), visit.fields.get("zone"));
-    let value = format!("{}.{}.{}", look.language(), look.theme, look.zone.0);
-    Ok(visit.with_cookie(COOKIE, &value, KEEP_FOR_A_YEAR, visit.go_back()))
-}
-
-pub fn chooser(visit: &Visit) -> Markup {
-    let look = visit.look;
-    let themes = [
-        ("auto", visit.t("System", "跟随系统")),
-        ("light", visit.t("Light", "浅色")),
-        ("dark", visit.t("Dark", "深色")),
-    ];
-    html! {
-        form.look method="post" action=(visit.link("/look")) {
-            (hidden("csrf", &visit.csrf()))
-            (hidden("back", &visit.here))
-            div {
-                label for="language" { (visit.t("Language", "语言")) }
-                select #language name="language" {
-                    option value="en" lang="en" selected[!look.is_chinese] { "English" }
-                    option value="zh" lang="zh-Hans" selected[look.is_chinese] { "简体中文" }
-                }
-            }
-            div {
-                label for="theme" { (visit.t("Theme", "主题")) }
-                select #theme name="theme" {
-                    @for (theme, name) in themes { option value=(theme) selected[theme == look.theme] { (name) } }
-                }
-            }
-            div {
-                label for="zone" { (visit.t("Time zone", "时区")) }
-                select #zone name="zone" {
-                    @for zone in Zone::all() { option value=(zone.0) selected[zone == look.zone] { (zone.name()) } }
-                }
-            }
-            button { (visit.t("Apply", "确定")) }
-        }
     }
 }
 

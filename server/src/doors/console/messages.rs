@@ -18,7 +18,7 @@ struct Entry {
 
 impl Entry {
     async fn load(visit: &Visit, app: &App, send: SendSummary) -> Result<Self, Error> {
-        let campaign = if send.is_campaign { visit.hub.store.campaign(app.id, send.id).await? } else { None };
+        let campaign = if send.is_campaign { visit.hub.campaign(app.id, send.id).await? } else { None };
         Ok(Self { send, campaign })
     }
 
@@ -78,7 +78,7 @@ fn stages(visit: &Visit, funnel: &Funnel) -> [(&'static str, &'static str, i64);
 
 /// One page of the app's messages, newest first.
 pub async fn table(visit: &Visit, app: &App) -> Result<Markup, Error> {
-    let mut sends = visit.hub.store.sends(app.id, paging::start(visit).unwrap_or(SendId::MAX), paging::TO_READ).await?;
+    let mut sends = visit.hub.sends(app.id, paging::start(visit).unwrap_or(SendId::MAX), paging::TO_READ).await?;
     let pages = paging::cut(visit, &mut sends, |send| send.id, [visit.t("Newest", "最新"), visit.t("Older", "更早")]);
     let mut entries = Vec::new();
     for send in sends {
@@ -122,7 +122,7 @@ fn row(visit: &Visit, app: &App, entry: &Entry) -> Markup {
 
 pub async fn show(visit: Arc<Visit>) -> Reply {
     let (app, id) = (visit.app().await?, visit.message_id()?);
-    let send = visit.hub.store.send(app.id, id).await?.ok_or(Error::NotFound)?;
+    let send = visit.hub.send_summary(app.id, id).await?.ok_or(Error::NotFound)?;
     let entry = Entry::load(&visit, &app, send).await?;
     let actions = html! {
         a.button href=(visit.message_link(&app, id, "")) { (visit.t("Refresh", "刷新")) }

@@ -3,13 +3,17 @@
 mod apps;
 mod campaign_fields;
 mod campaigns;
+mod cookie;
 mod error;
+mod error_page;
+mod fields;
 mod form;
 mod guard;
 mod keys;
 mod layout;
 mod login;
 mod look;
+mod look_form;
 mod messages;
 mod overview;
 mod paging;
@@ -48,7 +52,7 @@ pub fn routes(hub: &Hub) -> Router<Arc<Hub>> {
         ("/icon.svg", asset("image/svg+xml", ICON)),
         ("/login", get(anyone(login::ask)).post(anyone(login::log_in))),
         ("/logout", post(admin(login::log_out))),
-        ("/look", post(anyone(look::change))),
+        ("/look", post(anyone(look_form::change))),
         ("/apps", get(admin(apps::list))),
         ("/apps/new", get(admin(apps::ask)).post(admin(apps::create))),
         ("/apps/{app}", get(admin(apps::show))),

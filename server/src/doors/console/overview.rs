@@ -5,8 +5,8 @@ use super::layout::Page;
 use super::plot::{self, Series};
 use super::visit::Visit;
 use crate::doors::qr;
+use crate::hub::{SAMPLE_SPAN, Sample};
 use crate::model::{Millis, now};
-use crate::store::{SAMPLE_SPAN, Sample};
 use maud::{Markup, html};
 use std::sync::Arc;
 
@@ -40,7 +40,7 @@ pub async fn show(visit: Arc<Visit>) -> Reply {
     let now = now();
     // The last step ends with this minute. One that had only just begun would look like an outage.
     let first = now - now % SAMPLE_SPAN + SAMPLE_SPAN - range.steps as i64 * range.step;
-    let samples = visit.hub.store.samples(first, range.step, range.steps).await?;
+    let samples = visit.hub.samples(first, range.step, range.steps).await?;
     let pattern = if range.key == "hour" { "%H:%M" } else { "%m-%d %H:%M" };
     let times = [first, first.midpoint(now), now].map(|time| visit.look.zone.format(time, pattern));
     let ranges = html! {

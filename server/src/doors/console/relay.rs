@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub async fn ask(visit: Arc<Visit>) -> Reply {
     let app = visit.app().await?;
     let (form, back) = (Form::new(&visit, None), visit.app_link(&app, ""));
-    let is_on = visit.hub.store.relays(app.id).await?;
+    let is_on = visit.hub.relays(app.id).await?;
     Ok(Page::new(&visit, visit.t("Relay", "中继")).under(&app).show(form.around(html! {
         @if is_on {
             p { (visit.t(
@@ -33,7 +33,7 @@ pub async fn ask(visit: Arc<Visit>) -> Reply {
 pub async fn switch(visit: Arc<Visit>) -> Reply {
     let app = visit.app().await?;
     if let state @ ("on" | "off") = visit.fields.get("relay") {
-        visit.hub.store.set_relay(app.id, state == "on").await?;
+        visit.hub.set_relay(app.id, state == "on").await?;
     }
     Ok(see(&visit.app_link(&app, "")))
 }

@@ -2,12 +2,13 @@
 
 use super::Reply;
 use super::error::Error;
-use super::form::{Fields, Form, Input};
+use super::fields::Fields;
+use super::form::{Form, Input};
 use super::layout::Page;
 use super::visit::{Visit, see};
 use crate::doors::upa::{MAX_CONTENT_BYTES, MAX_TITLE_BYTES, MAX_TOKENS};
+use crate::hub::UpaSend;
 use crate::model::{App, Audience, Token};
-use crate::store::UpaSend;
 use axum::response::Response;
 use maud::html;
 use std::sync::Arc;
@@ -63,7 +64,7 @@ async fn tokens(visit: &Visit, app: &App) -> Result<Vec<String>, Error> {
     if Audience::check_name("recipient", recipient).is_err() {
         return Ok(Vec::new());
     }
-    let tokens = visit.hub.store.test_tokens(app.id, recipient.into(), MAX_TOKENS as i64).await?;
+    let tokens = visit.hub.test_tokens(app.id, recipient.into(), MAX_TOKENS as i64).await?;
     Ok(tokens.iter().map(Token::expose).collect())
 }
 

@@ -1,6 +1,7 @@
 //! A form that could not be acted on. What was typed comes back, so that it need not be typed again.
 
-use super::form::{Fields, Form, hidden};
+use super::fields::Fields;
+use super::form::{Form, hidden};
 use super::visit::Visit;
 use maud::{Markup, html};
 

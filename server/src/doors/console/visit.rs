@@ -1,14 +1,15 @@
 //! One request to the console: who asks, for what, and how they like to see it.
 
 use super::ROOT;
+use super::cookie::cookie;
 use super::error::Error;
-use super::form::{Fields, MAX_FIELDS};
+use super::fields::{Fields, MAX_FIELDS};
 use super::look::Look;
 use crate::hub::{Caller, Hub};
 use crate::model::{App, SendId, digest, hex, random_hex};
-use axum::http::header::{COOKIE, SET_COOKIE};
+use axum::http::Method;
+use axum::http::header::SET_COOKIE;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, Method};
 use axum::response::{AppendHeaders, IntoResponse, Redirect, Response};
 use std::sync::Arc;
 use wakeline_protocol::Secret;
@@ -100,7 +101,7 @@ impl Visit {
     /// The app of a path below `/apps/{app}`.
     pub async fn app(&self) -> Result<App, Error> {
         let public_id = self.path().split('/').nth(2).unwrap_or_default();
-        self.hub.store.app_by_public_id(public_id).await?.ok_or(Error::NotFound)
+        self.hub.app_by_public_id(public_id).await?.ok_or(Error::NotFound)
     }
 
     /// The id of a path below `/apps/{app}/messages/{id}`.
@@ -127,12 +128,4 @@ impl Visit {
 
 pub fn see(link: &str) -> Response {
     Redirect::to(link).into_response()
-}
-
-/// Splits bytes, since another program's cookie on the same host need not be ASCII.
-pub fn cookie<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
-    let pairs = headers.get_all(COOKIE).iter().flat_map(|line| line.as_bytes().split(|byte| *byte == b';'));
-    pairs
-        .filter_map(|pair| str::from_utf8(pair).ok())
-        .find_map(|pair| pair.trim().strip_prefix(name)?.strip_prefix('='))
 }

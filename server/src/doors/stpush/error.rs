@@ -2,8 +2,8 @@
 
 use crate::doors::body::BodyError;
 use crate::doors::{STORE_RETRY_SECS, failure, store_trouble};
+use crate::hub::StoreError;
 use crate::hub::{CampaignError, Hub, Throttled};
-use crate::store::StoreError;
 use axum::http::StatusCode;
 use axum::response::Response;
 use serde_json::json;

@@ -7,9 +7,9 @@ mod signature;
 
 use super::body::read_text;
 use super::charset::Charset;
+use crate::hub::MAX_TAGS_PER_USER;
 use crate::hub::{Caller, CampaignError, Hub};
 use crate::model::{App, AppId, Audience, Receiver, SendId};
-use crate::store::MAX_TAGS_PER_USER;
 use axum::extract::{Request, State};
 use axum::http::Method;
 use axum::http::header::{ALLOW, CACHE_CONTROL};
@@ -77,7 +77,7 @@ impl Call {
     }
 
     async fn app(&self) -> Result<App, Error> {
-        let app = self.hub.store.app_by_apikey(self.params.required("apikey")?).await?;
+        let app = self.hub.app_by_apikey(self.params.required("apikey")?).await?;
         app.ok_or_else(|| Error::Refused(Code::UnknownApikey, "there is no business line with this apikey".into()))
     }
 
@@ -117,7 +117,7 @@ async fn remove(call: Call) -> Result<Value, Error> {
 
 async fn stat(call: Call) -> Result<Value, Error> {
     let (app, id) = (call.signer().await?, call.msg_id()?);
-    Ok(draft::describe(&call.hub.store.campaign(app, id).await?.ok_or(CampaignError::Unknown)?))
+    Ok(draft::describe(&call.hub.campaign(app, id).await?.ok_or(CampaignError::Unknown)?))
 }
 
 async fn tags(call: Call) -> Result<Value, Error> {

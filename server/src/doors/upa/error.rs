@@ -2,8 +2,8 @@
 
 use crate::doors::body::BodyError;
 use crate::doors::{BACKLOG_RETRY_SECS, STORE_RETRY_SECS, failure, store_trouble};
+use crate::hub::StoreError;
 use crate::hub::{Hub, Throttled};
-use crate::store::StoreError;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};

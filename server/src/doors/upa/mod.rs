@@ -73,13 +73,13 @@ async fn send(Authorized { hub, app }: Authorized, headers: HeaderMap, body: Bod
 async fn message_stats(Authorized { hub, app }: Authorized, uri: Uri) -> Result<Json<Value>, Error> {
     let unknown = || Error::new(Code::UnknownMessage, "the app has no message with this message_id");
     let id = last_segment(&uri).parse().ok().ok_or_else(unknown)?;
-    let summary = hub.store.send(app, id).await.map_err(|error| Error::store(&hub, &error))?.ok_or_else(unknown)?;
+    let summary = hub.send_summary(app, id).await.map_err(|error| Error::store(&hub, &error))?.ok_or_else(unknown)?;
     Ok(success([json!({"message_id": id.to_string()}), json!(summary.funnel)]))
 }
 
 async fn app_stats(Authorized { hub, app }: Authorized, uri: Uri) -> Result<Json<Value>, Error> {
     let day = query_value(&uri, "day").map_or(Ok(now() / DAY), |date| request::day(&date))?;
-    let (funnel, users) = hub.store.app_counts(app, day, now()).await.map_err(|error| Error::store(&hub, &error))?;
+    let (funnel, users) = hub.app_counts(app, day).await.map_err(|error| Error::store(&hub, &error))?;
     Ok(success([json!(funnel), json!(users)]))
 }
 
@@ -96,7 +96,7 @@ impl FromRequestParts<Arc<Hub>> for Authorized {
         let Ok(caller) = Caller::from_request_parts(parts, hub).await;
         let authorization = header(&parts.headers, AUTHORIZATION).unwrap_or_default();
         let token = credentials(authorization, "Bearer").unwrap_or(authorization);
-        let app = hub.store.app_of_access_token(token, now()).await.map_err(|error| Error::store(hub, &error))?;
+        let app = hub.app_of_access_token(token).await.map_err(|error| Error::store(hub, &error))?;
         let app = app.ok_or_else(|| {
             Error::new(Code::BadAccessToken, "the access token in Authorization is missing, wrong or expired")
         })?;

@@ -1,7 +1,7 @@
 //! L1's request bodies. A field that breaks a limit is refused, never cut, and the error names it.
 
 use super::error::{Code, Error};
-use crate::store::UpaSend;
+use crate::hub::UpaSend;
 use serde_json::{Map, Value};
 use std::net::IpAddr;
 use wakeline_protocol::UpaMessage;

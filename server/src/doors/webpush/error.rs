@@ -3,8 +3,8 @@
 use crate::bridges::BridgeError;
 use crate::doors::body::BodyError;
 use crate::doors::{BACKLOG_RETRY_SECS, STORE_RETRY_SECS, failure, store_trouble};
+use crate::hub::StoreError;
 use crate::hub::{Crowded, Hub, PushRefusal, Throttled};
-use crate::store::StoreError;
 use axum::http::header::{CACHE_CONTROL, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};

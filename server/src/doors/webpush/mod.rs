@@ -77,15 +77,14 @@ async fn post(hub: &Arc<Hub>, verifier: &Verifier, caller: Caller, request: Requ
 }
 
 async fn discover(hub: &Hub, uri: Uri) -> Result<Response, Error> {
-    // Not the cache: it learns of a removal by another node or by the sweep only when a push fails.
-    let found = hub.store.endpoint(token(&uri)?).await.map_err(|error| Error::store(hub, &error))?;
-    found.ok_or_else(Error::not_found)?;
+    let exists = hub.has_endpoint(token(&uri)?).await.map_err(|error| Error::store(hub, &error))?;
+    exists.then_some(()).ok_or_else(Error::not_found)?;
     Ok(([(CONTENT_TYPE, "application/json")], r#"{"unifiedpush":{"version":1}}"#).into_response())
 }
 
 async fn cancel(hub: &Hub, uri: &Uri) -> Result<Response, Error> {
     let id = MessageId::parse(last_segment(uri)).ok_or_else(|| Error::bad_request(None, "this is not a message id"))?;
-    hub.store.cancel(id).await.map_err(|error| Error::store(hub, &error))?;
+    hub.cancel(id).await.map_err(|error| Error::store(hub, &error))?;
     Ok(StatusCode::NO_CONTENT.into_response())
 }
 
