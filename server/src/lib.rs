@@ -8,6 +8,7 @@ mod bus;
 pub mod config;
 mod doors;
 mod hub;
+mod jwt;
 mod key_files;
 pub mod model;
 mod net;

@@ -1,14 +1,13 @@
 //! Apple's push service over HTTP/2, with a signed provider token.
 
-use super::credential::{Credential, Issued, jwt};
+use super::credential::{Credential, Issued, sign};
 use super::https::{self, Reply};
 use super::{Bridge, BridgeError, Parcel};
 use crate::config::ApnsApp;
+use crate::jwt;
 use crate::model::{BridgeRoute, Millis, SECOND, now};
 use futures_util::future::BoxFuture;
 use reqwest::{Client, RequestBuilder, StatusCode};
-use ring::rand::SystemRandom;
-use ring::signature::{ECDSA_P256_SHA256_FIXED_SIGNING, EcdsaKeyPair};
 use serde_json::{Value, json};
 use std::path::Path;
 use wakeline_certificates::read_key;
@@ -23,26 +22,22 @@ const MAX_APS_DEPTH: usize = 16;
 pub struct Apns {
     client: Client,
     app: ApnsApp,
-    key: EcdsaKeyPair,
+    key: jwt::Key,
     credential: Credential,
 }
 
 impl Apns {
     pub fn load(app: &ApnsApp, authorities: Option<&Path>) -> Result<Self, String> {
-        let (algorithm, random) = (&ECDSA_P256_SHA256_FIXED_SIGNING, SystemRandom::new());
         let key = read_key(&crate::key_files::read(&app.key)?, None)
             .ok()
-            .and_then(|key| EcdsaKeyPair::from_pkcs8(algorithm, &key, &random).ok())
+            .and_then(|key| jwt::Key::es256(&key))
             .ok_or_else(|| format!("{} is not a P-256 key as Apple's .p8 files hold", app.key.display()))?;
         Ok(Self { client: https::client(authorities)?, app: app.clone(), key, credential: Credential::default() })
     }
 
     fn sign(&self) -> Result<Issued, BridgeError> {
         let signed_at = now();
-        let head = json!({"alg": "ES256", "kid": self.app.key_id});
-        let token = jwt(head, json!({"iss": self.app.team, "iat": signed_at / SECOND}), |signed| {
-            Some(self.key.sign(&SystemRandom::new(), signed).ok()?.as_ref().to_vec())
-        })?;
+        let token = sign(&self.key, Some(&self.app.key_id), &json!({"iss": self.app.team, "iat": signed_at / SECOND}))?;
         Ok(Issued { token: token.into(), renew_at: signed_at + RENEW_AFTER })
     }
 

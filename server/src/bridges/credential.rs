@@ -1,13 +1,14 @@
 //! The short-lived token that a vendor wants with each request.
 
 use super::BridgeError;
+use crate::jwt;
 use crate::model::{Millis, SECOND};
 use parking_lot::Mutex;
 use serde_json::Value;
 use std::sync::Arc;
 use std::time::Duration;
 use tokio::time::{Instant, timeout};
-use wakeline_protocol::{Secret, base64url};
+use wakeline_protocol::Secret;
 
 /// So that a failing token service is not asked again by every push.
 const PAUSE_AFTER_FAILURE: Millis = 10 * SECOND;
@@ -89,10 +90,8 @@ async fn renew(
     held.insert(next).token.clone()
 }
 
-pub fn jwt(head: Value, claims: Value, sign: impl FnOnce(&[u8]) -> Option<Vec<u8>>) -> Result<String, BridgeError> {
-    let signed = format!("{}.{}", base64url::encode(head.to_string()), base64url::encode(claims.to_string()));
-    let signature = sign(signed.as_bytes()).ok_or_else(|| BridgeError::Unauthorized("the key cannot sign".into()))?;
-    Ok(format!("{signed}.{}", base64url::encode(signature)))
+pub fn sign(key: &jwt::Key, key_id: Option<&str>, claims: &Value) -> Result<String, BridgeError> {
+    key.sign(key_id, claims).ok_or_else(|| BridgeError::Unauthorized("the key cannot sign".into()))
 }
 
 #[cfg(test)]

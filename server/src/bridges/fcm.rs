@@ -1,15 +1,14 @@
 //! Firebase Cloud Messaging's HTTP v1 API, as a service account.
 
-use super::credential::{Credential, Issued, jwt};
+use super::credential::{Credential, Issued, sign};
 use super::https::{self, Reply};
 use super::{Bridge, BridgeError, Parcel};
 use crate::config::FcmApp;
+use crate::jwt;
 use crate::model::{BridgeRoute, Millis, SECOND, now};
 use futures_util::future::BoxFuture;
 use reqwest::header::CONTENT_TYPE;
 use reqwest::{Client, StatusCode};
-use ring::rand::SystemRandom;
-use ring::signature::{RSA_PKCS1_SHA256, RsaKeyPair};
 use serde::Deserialize;
 use serde_json::{Value, json};
 use std::path::Path;
@@ -38,7 +37,7 @@ pub struct Fcm {
     client: Client,
     send_url: Url,
     account: ServiceAccount,
-    key: RsaKeyPair,
+    key: jwt::Key,
     credential: Credential,
 }
 
@@ -55,7 +54,7 @@ impl Fcm {
         })?;
         let key = read_key(account.private_key.expose().as_bytes(), None)
             .ok()
-            .and_then(|key| RsaKeyPair::from_pkcs8(&key).ok())
+            .and_then(|key| jwt::Key::rs256(&key))
             .ok_or_else(|| format!("private_key in {path} is not an RSA key"))?;
         if !Url::parse(&account.token_uri).is_ok_and(|url| url.scheme() == "https") {
             return Err(format!("token_uri in {path} is not an https address"));
@@ -93,16 +92,8 @@ impl Fcm {
 
     fn assertion(&self, now_secs: i64) -> Result<String, BridgeError> {
         let ServiceAccount { private_key_id, client_email, token_uri, .. } = &self.account;
-        let mut head = json!({"alg": "RS256", "typ": "JWT"});
-        if let Some(id) = private_key_id {
-            head["kid"] = json!(id);
-        }
         let claims = json!({"iss": client_email, "scope": SCOPE, "aud": token_uri, "iat": now_secs, "exp": now_secs + HOUR_SECS});
-        jwt(head, claims, |signed| {
-            let mut signature = vec![0; self.key.public().modulus_len()];
-            self.key.sign(&RSA_PKCS1_SHA256, &SystemRandom::new(), signed, &mut signature).ok()?;
-            Some(signature)
-        })
+        sign(&self.key, private_key_id.as_deref(), &claims)
     }
 
     async fn post(&self, body: &Value, rejected: Option<&Secret>) -> Result<(Reply, Secret), BridgeError> {

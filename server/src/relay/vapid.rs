@@ -1,14 +1,10 @@
 //! RFC 8292: the token that tells a push service which app a push is from.
 
 use crate::config::PublicUrl;
+use crate::jwt;
 use crate::model::relay::SigningKey;
 use crate::model::{Millis, SECOND};
-use jsonwebtoken::crypto::{CryptoProvider, JwtSigner, KeyUtils};
-use jsonwebtoken::errors::ErrorKind;
-use jsonwebtoken::{Algorithm, EncodingKey, Header, signature};
 use quick_cache::sync::Cache;
-use ring::rand::SystemRandom;
-use ring::signature::{ECDSA_P256_SHA256_FIXED_SIGNING as ES256, EcdsaKeyPair, KeyPair};
 use serde_json::json;
 use wakeline_protocol::base64url;
 
@@ -17,36 +13,9 @@ const LIFE_SECS: i64 = 12 * 3600;
 const REUSE_FOR: Millis = 3600 * SECOND;
 const CACHED_TOKENS: usize = 4096;
 
-/// The crate's own back ends would bring a second cryptographic library.
-static RING: CryptoProvider = CryptoProvider {
-    signer_factory: |_, key| Ok(Box::new(Pair::read(key.as_bytes()).ok_or(ErrorKind::InvalidEcdsaKey)?)),
-    verifier_factory: |_, _| Err(ErrorKind::UnsupportedAlgorithm.into()),
-    key_utils: KeyUtils::new_unimplemented(),
-};
-
-struct Pair(EcdsaKeyPair);
-
-impl Pair {
-    fn read(pkcs8: &[u8]) -> Option<Self> {
-        EcdsaKeyPair::from_pkcs8(&ES256, pkcs8, &SystemRandom::new()).ok().map(Self)
-    }
-}
-
-impl signature::Signer<Vec<u8>> for Pair {
-    fn try_sign(&self, message: &[u8]) -> Result<Vec<u8>, signature::Error> {
-        Ok(self.0.sign(&SystemRandom::new(), message).map_err(|_| signature::Error::new())?.as_ref().to_vec())
-    }
-}
-
-impl JwtSigner for Pair {
-    fn algorithm(&self) -> Algorithm {
-        Algorithm::ES256
-    }
-}
-
 /// In base64url. None if the stored key is damaged.
 pub fn public_key(key: &SigningKey) -> Option<String> {
-    Pair::read(&key.0).map(|pair| base64url::encode(pair.0.public_key()))
+    jwt::Key::es256(&key.0).map(|key| base64url::encode(key.public))
 }
 
 pub struct Signer {
@@ -58,8 +27,6 @@ pub struct Signer {
 
 impl Signer {
     pub fn new(public_url: &PublicUrl) -> Self {
-        // A program that embeds the server may have installed its own, which serves as well.
-        let _ = RING.install_default();
         let contact = public_url.is_https().then(|| public_url.to_string());
         Self { contact, issued: Cache::new(CACHED_TOKENS) }
     }
@@ -71,9 +38,8 @@ impl Signer {
             if let Some(contact) = &self.contact {
                 claims["sub"] = json!(contact);
             }
-            let token =
-                jsonwebtoken::encode(&Header::new(Algorithm::ES256), &claims, &EncodingKey::from_ec_der(&key.0));
-            Some(format!("vapid t={}, k={}", token.ok()?, public_key(key)?))
+            let key = jwt::Key::es256(&key.0)?;
+            Some(format!("vapid t={}, k={}", key.sign(None, &claims)?, base64url::encode(&key.public)))
         };
         self.issued.get_or_insert_with(&(key.clone(), origin.to_owned(), now / REUSE_FOR), || issue().ok_or(())).ok()
     }

@@ -3,13 +3,12 @@
 use super::error::Error;
 use super::headers::{CRYPTO_KEY, parameter};
 use crate::doors::{credentials, header};
+use crate::jwt::{self, Refusal};
 use crate::model::{Millis, SECOND, VapidKey};
 use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
 use quick_cache::sync::Cache;
-use ring::signature::{ECDSA_P256_SHA256_FIXED, UnparsedPublicKey};
 use serde_json::Value;
-use wakeline_protocol::base64url;
 
 const MAX_LIFE_SECS: f64 = 86_400.0;
 /// Allowed between the sender's clock and ours.
@@ -79,18 +78,13 @@ fn token_and_key<'a>(authorization: &'a str, crypto_key: Option<&'a str>) -> Res
 
 /// Checks the signature and the audience, and returns `exp`.
 fn verify(token: &str, key: VapidKey, origins: &[String]) -> Result<f64, String> {
-    const MALFORMED: &str = "the VAPID token is not a JWT of at most 2048 bytes";
-    let (signed, signature) = token.rsplit_once('.').filter(|_| token.len() <= MAX_TOKEN_BYTES).ok_or(MALFORMED)?;
-    let (head, claims) = signed.split_once('.').ok_or(MALFORMED)?;
-    let json =
-        |part| base64url::decode(part).and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok()).ok_or(MALFORMED);
-    let (head, claims, signature) = (json(head)?, json(claims)?, base64url::decode(signature).ok_or(MALFORMED)?);
-    if head["alg"] != "ES256" {
-        return Err("the VAPID token's alg must be ES256".into());
-    }
-    UnparsedPublicKey::new(&ECDSA_P256_SHA256_FIXED, key.0)
-        .verify(signed.as_bytes(), &signature)
-        .map_err(|_| "the VAPID token is not signed by this key")?;
+    let claims =
+        if token.len() <= MAX_TOKEN_BYTES { jwt::verify_es256(token, &key.0) } else { Err(Refusal::Malformed) };
+    let claims = claims.map_err(|refusal| match refusal {
+        Refusal::Malformed => "the VAPID token is not an ES256 JWT of at most 2048 bytes",
+        Refusal::OtherAlgorithm => "the VAPID token's alg must be ES256",
+        Refusal::WrongSignature => "the VAPID token is not signed by this key",
+    })?;
     let audiences = claims["aud"].as_array().map_or(std::slice::from_ref(&claims["aud"]), Vec::as_slice);
     if !audiences.iter().filter_map(Value::as_str).any(|aud| origins.iter().any(|origin| names_origin(aud, origin))) {
         return Err(format!("the VAPID token's aud must be {}", origins[0]));
@@ -112,6 +106,7 @@ mod tests {
     use proptest::prelude::*;
     use ring::signature::{ECDSA_P256_SHA256_FIXED_SIGNING as SIGNING, EcdsaKeyPair, KeyPair};
     use serde_json::json;
+    use wakeline_protocol::base64url;
 
     const ORIGIN: &str = "https://push.example";
     const NOW: i64 = 1_000_000;
