@@ -30,7 +30,7 @@ use std::time::Duration;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::sync::Semaphore;
 use tokio_rustls::TlsAcceptor;
-use tower_service::Service;
+use tower::Service;
 
 /// After an error such as running out of file descriptors, which would otherwise spin.
 const ACCEPT_PAUSE: Duration = Duration::from_secs(1);

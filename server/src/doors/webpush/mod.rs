@@ -15,33 +15,36 @@ use axum::extract::{Request, State};
 use axum::http::header::*;
 use axum::http::{Method, StatusCode, Uri};
 use axum::response::{IntoResponse, Response};
-use axum::routing::any;
+use axum::routing::{MethodRouter, any};
 use headers::TTL;
 use std::sync::Arc;
+use std::time::Duration;
+use tower::util::MapResponseLayer;
+use tower_http::cors::{AllowMethods, Any, CorsLayer};
 use vapid::Verifier;
 
 /// How long a message from a sender that knows no `TTL` header is kept.
 pub const DEFAULT_TTL_SECS: u32 = 86_400;
+const PREFLIGHT_LIFE: Duration = Duration::from_secs(86_400);
 
 pub fn routes(hub: &Hub) -> Router<Arc<Hub>> {
     let verifier = Arc::new(Verifier::new(hub.own_urls().map(|url| url.origin().into()).collect()));
-    let endpoint = any(async move |State(hub): State<Arc<Hub>>, caller: Caller, request: Request| {
-        let answer = match *request.method() {
+    let endpoint =
+        any(async move |State(hub): State<Arc<Hub>>, caller: Caller, request: Request| match *request.method() {
             Method::POST | Method::PUT => {
                 post(&hub, &verifier, caller, request).await.inspect_err(|_| hub.metrics.refused.add(1))
             }
             Method::GET | Method::HEAD => discover(&hub, request.uri().clone()).await,
-            ref other => other_method(other, "GET, HEAD, POST, PUT, OPTIONS"),
-        };
-        for_any_origin(answer)
-    });
-    let message = any(async |State(hub): State<Arc<Hub>>, method: Method, uri: Uri| {
-        for_any_origin(if method == Method::DELETE {
-            cancel(&hub, &uri).await
-        } else {
-            other_method(&method, "DELETE, OPTIONS")
-        })
-    });
+            _ => Ok(other_method("GET, HEAD, POST, PUT, OPTIONS")),
+        });
+    let endpoint = for_any_origin(endpoint, [Method::GET, Method::HEAD, Method::POST, Method::PUT, Method::OPTIONS]);
+    let message =
+        any(
+            async |State(hub): State<Arc<Hub>>, method: Method, uri: Uri| {
+                if method == Method::DELETE { cancel(&hub, &uri).await } else { Ok(other_method("DELETE, OPTIONS")) }
+            },
+        );
+    let message = for_any_origin(message, [Method::DELETE, Method::OPTIONS]);
     Router::new()
         .route("/wpush/v1/{token}", endpoint.clone())
         .route("/wpush/v2/{token}", endpoint.clone())
@@ -92,24 +95,36 @@ fn token(uri: &Uri) -> Result<Token, Error> {
     Token::parse(last_segment(uri)).ok_or_else(Error::not_found)
 }
 
-fn other_method(method: &Method, allowed: &'static str) -> Result<Response, Error> {
-    if method != Method::OPTIONS {
-        return Ok(([(ALLOW, allowed)], Error::wrong_method()).into_response());
-    }
-    let headers = "authorization, content-encoding, content-type, crypto-key, encryption, prefer, topic, ttl, urgency";
-    let preflight = [
-        (ACCESS_CONTROL_ALLOW_METHODS, allowed),
-        (ACCESS_CONTROL_ALLOW_HEADERS, headers),
-        (ACCESS_CONTROL_MAX_AGE, "86400"),
-    ];
-    Ok((StatusCode::NO_CONTENT, preflight).into_response())
+fn other_method(allowed: &'static str) -> Response {
+    ([(ALLOW, allowed)], Error::wrong_method()).into_response()
 }
 
 /// The URL is the credential and no cookie is read, so any page may use these routes.
-fn for_any_origin(answer: Result<Response, Error>) -> Response {
-    let mut response = answer.into_response();
-    let headers = response.headers_mut();
-    headers.insert(ACCESS_CONTROL_ALLOW_ORIGIN, HeaderValue::from_static("*"));
-    headers.insert(ACCESS_CONTROL_EXPOSE_HEADERS, HeaderValue::from_static("location, ttl, retry-after"));
-    response
+fn for_any_origin(route: MethodRouter<Arc<Hub>>, methods: impl Into<AllowMethods>) -> MethodRouter<Arc<Hub>> {
+    let headers = [
+        "authorization",
+        "content-encoding",
+        "content-type",
+        "crypto-key",
+        "encryption",
+        "prefer",
+        "topic",
+        "ttl",
+        "urgency",
+    ];
+    let cors = CorsLayer::new()
+        .allow_origin(Any)
+        .allow_methods(methods)
+        .allow_headers(headers.map(HeaderName::from_static))
+        .expose_headers([LOCATION, TTL, RETRY_AFTER])
+        .max_age(PREFLIGHT_LIFE)
+        .vary([]);
+    // The library answers a preflight with 200.
+    let with_no_content = |mut response: Response| {
+        if response.headers().contains_key(ACCESS_CONTROL_ALLOW_METHODS) {
+            *response.status_mut() = StatusCode::NO_CONTENT;
+        }
+        response
+    };
+    route.layer((MapResponseLayer::new(with_no_content), cors))
 }
