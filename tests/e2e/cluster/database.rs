@@ -116,7 +116,9 @@ async fn a_push_looks_at_few_rows_though_its_statements_were_planned_on_an_empty
         let open = "SELECT COUNT(*) FROM pg_stat_activity WHERE application_name = 'wakeline'";
         eventually("its connections end", async || postgres.run_sql(open) == "0").await;
         let looked_at: i64 = postgres.run_sql(LOOKED_AT).parse().unwrap();
-        assert!((1..WAITING / 10).contains(&looked_at), "{analyze}: {looked_at}");
+        let by_index =
+            postgres.run_sql("SELECT indexrelname, idx_tup_read FROM pg_stat_user_indexes WHERE idx_tup_read > 0");
+        assert!((1..WAITING / 10).contains(&looked_at), "{analyze}: {looked_at}\n{by_index}");
     }
 }
 

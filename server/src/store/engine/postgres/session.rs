@@ -71,7 +71,7 @@ impl Session {
         let cell = known.unwrap_or_else(|| self.statements.lock().entry(statement.into()).or_default().clone());
         let prepare = async || {
             let types: Vec<_> = params.iter().map(|param| typed(param).1).collect();
-            self.answer(self.client.prepare_typed(&statement.replace('?', "$"), &types)).await
+            self.answer(self.client.prepare_typed(&in_dialect(statement), &types)).await
         };
         cell.get_or_try_init(prepare).await.cloned()
     }
@@ -113,4 +113,42 @@ fn to_value(row: &Row, column: usize) -> Result<Value> {
         _ => row.try_get::<_, Option<String>>(column)?.map(Value::Text),
     };
     Ok(value.unwrap_or(Value::Null))
+}
+
+/// Numbers parameters as PostgreSQL does, and turns `column IN (SELECT …)` into a look-up of each value. As a join,
+/// planned when the table was empty, it would walk the whole table.
+fn in_dialect(statement: &str) -> String {
+    const IN: &str = " IN (";
+    let mut text = statement.replace('?', "$");
+    for (at, _) in statement.rmatch_indices(IN) {
+        let (before, inside) = (&text[..at], &text[at + IN.len()..]);
+        if before.ends_with(" NOT") || before.ends_with(')') || !inside.trim_start().starts_with("SELECT") {
+            continue;
+        }
+        let mut depth = 1;
+        let closing = inside.bytes().position(|byte| {
+            depth += i32::from(byte == b'(') - i32::from(byte == b')');
+            depth == 0
+        });
+        if let Some(closing) = closing {
+            text = format!("{before} = ANY (ARRAY({}){}", &inside[..closing], &inside[closing..]);
+        }
+    }
+    text
+}
+
+#[cfg(test)]
+mod tests {
+    use super::in_dialect;
+
+    #[test]
+    fn only_a_single_columns_subquery_becomes_an_array() {
+        assert_eq!(
+            in_dialect("a IN (SELECT MAX(a) FROM t WHERE b IN (SELECT ?1)) AND c = ?2"),
+            "a = ANY (ARRAY(SELECT MAX(a) FROM t WHERE b = ANY (ARRAY(SELECT $1)))) AND c = $2"
+        );
+        for kept in ["a IN (1, 2)", "a NOT IN (SELECT 1)", "(a, b) IN (SELECT 1, 2)"] {
+            assert_eq!(in_dialect(kept), kept);
+        }
+    }
 }
