@@ -77,7 +77,7 @@ pub struct Limits {
     #[arg(long, value_name = "N", default_value = "60000", value_parser = Unit::PerMinute.nonzero())]
     pub app_rate: NonZeroU32,
 
-    /// UPA logins, STPush fetches, console pages, and bridged and relayed devices' calls a minute from one address
+    /// UPA logins, STPush fetches, console pages, connections with a named key, and bridged and relayed devices' calls a minute from one address
     #[arg(long, value_name = "N", default_value = "6000", value_parser = Unit::PerMinute.nonzero())]
     pub address_rate: NonZeroU32,
 

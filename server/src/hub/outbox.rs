@@ -28,6 +28,8 @@ impl Outbox {
 
     pub fn push(&mut self, due: Due) {
         BYTES_IN_ALL.fetch_add(due.body.len() + OVERHEAD_BYTES, Relaxed);
+        // There is seldom a second, and a queue starts with room for four.
+        self.0.reserve_exact(usize::from(self.0.capacity() == 0));
         self.0.push_back(due);
     }
 

@@ -50,7 +50,7 @@ impl Hub {
             return Ok(Some(cached));
         }
         let removals_before = *self.endpoints.removals.read();
-        let found = self.store.endpoint(token).await?.map(Arc::new);
+        let found = Box::pin(self.store.endpoint(token)).await?.map(Arc::new);
         let removals = self.endpoints.removals.read();
         if let Some(subscription) = found.as_ref().filter(|_| *removals == removals_before) {
             self.endpoints.entries.insert(token, subscription.clone());
@@ -84,7 +84,8 @@ impl Hub {
             message.urgency.name()
         );
         if to.bridged {
-            self.push_over_bridge(&to, &message).await?
+            // Boxed, or its size would be every push's.
+            Box::pin(self.push_over_bridge(&to, &message)).await?
         } else {
             self.deliver(to, message, caller).await?
         }
@@ -152,7 +153,7 @@ impl Hub {
         match stored {
             Ok(queued) => {
                 if let Some(settlement) = mailbox.stored(id) {
-                    self.settle_or_keep(to.device, vec![settlement]).await;
+                    Box::pin(self.settle_or_keep(to.device, vec![settlement])).await;
                 } else if !self.registry.get(to.device).is_some_and(|current| Arc::ptr_eq(&current, &mailbox)) {
                     queued.into_iter().for_each(|queued| self.wake(queued.wake));
                 }
@@ -201,11 +202,13 @@ impl Hub {
     }
 
     /// Finishes `work` even if the sender hangs up, so that what was stored is also announced.
-    pub(super) async fn to_the_end<T: Send + 'static>(&self, work: impl Future<Output = T> + Send + 'static) -> T {
-        match self.tasks.spawn(work).await {
-            Ok(result) => result,
-            Err(error) => std::panic::resume_unwind(error.into_panic()),
-        }
+    pub(super) fn to_the_end<T: Send + 'static>(
+        &self,
+        work: impl Future<Output = T> + Send + 'static,
+    ) -> impl Future<Output = T> {
+        // Boxed, since a task's future is copied several times on its way in and out.
+        let task = self.tasks.spawn(Box::pin(work));
+        async { task.await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic())) }
     }
 
     pub(super) fn ack_grace(&self) -> Duration {

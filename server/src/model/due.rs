@@ -57,14 +57,27 @@ impl Due {
 
     /// The `notification` frame, with its terms if their moment is given.
     pub fn into_frame(self, terms_at: Option<Millis>) -> String {
-        let data = (!self.body.is_empty()).then(|| base64url::encode(&self.body));
-        let Self { channel, headers, upa, .. } = self;
-        let frame = ServerFrame::Notification(Notification { channel, version: self.id.to_text(), data, headers, upa });
-        let Some(now) = terms_at else { return frame.to_text() };
+        let Self { channel, headers, upa, body, topic, .. } = self;
+        let frame =
+            ServerFrame::Notification(Notification { channel, version: self.id.to_text(), data: None, headers, upa });
+        let Some(now) = terms_at else { return with_data(frame.to_text(), &body) };
         // Zero would turn a message that has just run out into one for now or never.
         let left = self.expires_at.map_or(0, |expires_at| (expires_at - now).max(1));
-        let mut terms = Terms::new((now - self.accepted_at).max(0) as u64, left as u64, self.topic);
+        let mut terms = Terms::new((now - self.accepted_at).max(0) as u64, left as u64, topic);
         terms.deferred = self.deferred;
-        frame.to_text_with(&terms.into())
+        with_data(frame.to_text_with(&terms.into()), &body)
     }
+}
+
+/// base64url needs no escaping, and it is most of the frame, so it goes past the serializer.
+fn with_data(mut object: String, body: &[u8]) -> String {
+    const OPENING: &str = r#","data":""#;
+    if !body.is_empty() {
+        object.pop();
+        object.reserve_exact(OPENING.len() + body.len().div_ceil(3) * 4 + 2);
+        object.push_str(OPENING);
+        base64url::append(body, &mut object);
+        object.push_str("\"}");
+    }
+    object
 }

@@ -62,6 +62,8 @@ impl VapidKey {
 
     /// Some senders use the standard alphabet.
     pub fn parse(text: &str) -> Option<Self> {
+        // Padding could go on for ever.
+        let text = Some(text).filter(|text| text.len() <= 100)?;
         let bytes = base64url::decode(&text.replace('+', "-").replace('/', "_"))?;
         bytes.try_into().ok().map(Self).filter(|key| key.0[0] == 4)
     }

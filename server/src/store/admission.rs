@@ -74,7 +74,12 @@ impl Store {
         {
             return Ok(admitted);
         }
-        self.run(async move |sql| push.run_alone(sql).await).await
+        let run = async move |sql: Sql<'_>| match push.add_to_journal(sql).await? {
+            Some(queued) => Ok(Admitted::Queued(queued)),
+            // Boxed, so that a job for the journal stays small.
+            None => Box::pin(push.run_alone(sql)).await,
+        };
+        self.run(run).await
     }
 }
 
@@ -143,9 +148,6 @@ impl Push {
 
     async fn run_alone(&self, sql: Sql<'_>) -> Result<Admitted> {
         const OF_TOPIC: &str = "subscription_id = ?1 AND topic = ?2";
-        if let Some(queued) = self.add_to_journal(sql).await? {
-            return Ok(Admitted::Queued(queued));
-        }
         let Some(mut to) = self.lock(sql).await? else { return Ok(Admitted::Gone) };
         let (message, is_kept) = (&self.message, self.is_kept(&to));
         if is_kept && !self.has_room(sql, &to).await? {

@@ -130,27 +130,35 @@ impl Store {
         self.run_within(LONG_PATIENCE, async |sql| sql.space().await).await
     }
 
-    /// `work` may run more than once, and goes on if the caller stops waiting.
-    async fn run<T: Send + 'static>(&self, work: impl AsyncFn(Sql<'_>) -> Result<T> + Send + 'static) -> Result<T> {
-        self.run_within(Some(PATIENCE), work).await
+    /// `work` may run more than once, and goes on if the caller stops waiting. It is handed over at once, which keeps it
+    /// out of the futures of all the callers above.
+    fn run<T: Send + 'static>(
+        &self,
+        work: impl AsyncFn(Sql<'_>) -> Result<T> + Send + 'static,
+    ) -> impl Future<Output = Result<T>> {
+        self.run_within(Some(PATIENCE), work)
     }
 
-    async fn run_within<T: Send + 'static>(
+    fn run_within<T: Send + 'static>(
         &self,
         patience: Option<Duration>,
         work: impl AsyncFn(Sql<'_>) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
-        self.wait_for(self.engine.submit(patience, work), patience).await
+    ) -> impl Future<Output = Result<T>> {
+        self.wait_for(self.engine.submit(patience, work), patience)
     }
 
-    async fn run_batched<B: Batched>(&self, batcher: fn(&Batchers) -> &Batcher<B>, request: B) -> Result<B::Reply> {
-        match &self.batchers {
-            Some(batchers) => self.wait_for(batcher(batchers).submit(request), Some(PATIENCE)).await,
-            None => {
-                self.run(async move |sql| Ok(B::run_all(sql, std::slice::from_ref(&request)).await?.swap_remove(0)))
-                    .await
-            }
-        }
+    fn run_batched<B: Batched>(
+        &self,
+        batcher: fn(&Batchers) -> &Batcher<B>,
+        request: B,
+    ) -> impl Future<Output = Result<B::Reply>> {
+        let outcome = match &self.batchers {
+            Some(batchers) => batcher(batchers).submit(request),
+            None => self.engine.submit(Some(PATIENCE), async move |sql| {
+                Ok(B::run_all(sql, std::slice::from_ref(&request)).await?.swap_remove(0))
+            }),
+        };
+        self.wait_for(outcome, Some(PATIENCE))
     }
 
     async fn wait_for<T>(&self, outcome: oneshot::Receiver<Result<T>>, patience: Option<Duration>) -> Result<T> {

@@ -80,7 +80,7 @@ fn too_long(headers: [Option<&str>; 2]) -> bool {
 
 /// A value from a list such as `keyid="a"; dh=BAUG, p256ecdsa=BAUG`.
 pub fn parameter<'a>(list: &'a str, name: &str) -> Option<&'a str> {
-    let mut pairs = list.split([',', ';']).filter_map(|pair| pair.split_once('='));
+    let mut pairs = list.split(',').flat_map(|entry| entry.split(';')).filter_map(|pair| pair.split_once('='));
     pairs.find(|(key, _)| key.trim().eq_ignore_ascii_case(name)).map(|(_, value)| value.trim().trim_matches('"'))
 }
 

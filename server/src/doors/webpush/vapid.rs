@@ -9,6 +9,7 @@ use axum::http::HeaderMap;
 use axum::http::header::AUTHORIZATION;
 use quick_cache::sync::Cache;
 use serde_json::Value;
+use std::sync::Arc;
 
 const MAX_LIFE_SECS: f64 = 86_400.0;
 /// Allowed between the sender's clock and ours.
@@ -18,9 +19,16 @@ const CACHED_TOKENS: usize = 4096;
 
 /// Remembers good signatures: a sender reuses one token for hours, and checking it costs more than the rest of a push.
 pub struct Verifier {
-    verified: Cache<String, (VapidKey, f64)>,
+    verified: Cache<String, Arc<Verified>>,
     /// The server's own comes first, then those that its old endpoints have.
     origins: Vec<String>,
+}
+
+struct Verified {
+    /// Of the key, which spares decoding it again.
+    spelling: String,
+    key: VapidKey,
+    expires: f64,
 }
 
 impl Verifier {
@@ -46,15 +54,17 @@ impl Verifier {
         now: f64,
     ) -> Result<(), String> {
         let (token, key) = token_and_key(authorization, header(headers, CRYPTO_KEY))?;
-        let key = VapidKey::parse(key).ok_or(VapidKey::EXPECTED)?;
-        if required.is_some_and(|required| required != key) {
+        let known = self.verified.get(token).filter(|known| known.spelling == key);
+        let parsed =
+            known.as_ref().map(|known| known.key).or_else(|| VapidKey::parse(key)).ok_or(VapidKey::EXPECTED)?;
+        if required.is_some_and(|required| required != parsed) {
             return Err("the VAPID key is not the one that this endpoint was made for".into());
         }
-        let expires = match self.verified.get(token) {
-            Some((signer, expires)) if signer == key => expires,
-            _ => {
-                let expires = verify(token, key, &self.origins)?;
-                self.verified.insert(token.into(), (key, expires));
+        let expires = match known {
+            Some(known) => known.expires,
+            None => {
+                let expires = verify(token, parsed, &self.origins)?;
+                self.verified.insert(token.into(), Arc::new(Verified { spelling: key.into(), key: parsed, expires }));
                 expires
             }
         };
