@@ -49,7 +49,7 @@ impl Store {
                     funnel: Funnel::from_totals(&totals),
                 })
             };
-            try_join_all(rows.into_iter().map(|row| summarize(row))).await
+            try_join_all(rows.into_iter().map(summarize)).await
         })
         .await
     }
