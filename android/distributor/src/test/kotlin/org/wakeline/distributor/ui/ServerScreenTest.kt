@@ -233,7 +233,8 @@ class ServerScreenTest : ScreenTest() {
     @Test
     fun oneScanAndOneConfirmationSetThePhoneUpOnAPrivateServer() {
         val guarded = closeLater(Server("--require-key"))
-        val printed = ProcessBuilder(Server.binary, "key", "add", "phone", "--data", guarded.dataDir.path).start().inputStream.reader().readText()
+        val command = ProcessBuilder(Server.binary, "key", "add", "phone", "--data", guarded.dataDir.path).start()
+        val printed = command.inputStream.reader().readText()
         val link = checkNotNull(Regex("wakeline://\\S+").find(printed)).value
         openLink(link).saveAndLeave()
         val saved = checkNotNull(snapshot.server)
