@@ -1,12 +1,11 @@
 //! `wakeline app`
 
-use crate::data::{open_existing, open_or_create};
+use crate::data::{Common, open_existing, open_or_create};
 use crate::settings::Origins;
 use anyhow::{Context, Result, anyhow};
 use clap::builder::BoolishValueParser;
 use serde_json::{Value, json};
 use std::io::{Write, stdout};
-use wakeline_server::config::StoreConfig;
 use wakeline_server::model::{App, AppSecrets, NewApp, now};
 use wakeline_server::store::Store;
 
@@ -48,15 +47,6 @@ pub struct Named {
     app: String,
     #[command(flatten)]
     common: Common,
-}
-
-#[derive(clap::Args)]
-pub struct Common {
-    #[command(flatten)]
-    store: StoreConfig,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
 }
 
 pub async fn run(command: Command, origins: &Origins) -> Result<()> {

@@ -9,6 +9,15 @@ use wakeline_server::model::Audience;
 use wakeline_server::store::{DataFolder, Store};
 
 #[derive(clap::Args)]
+pub struct Common {
+    #[command(flatten)]
+    pub store: StoreConfig,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(clap::Args)]
 pub struct Backup {
     /// The copy, which must not exist yet. To restore it, name it server.db in an empty data folder
     file: PathBuf,

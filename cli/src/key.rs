@@ -1,12 +1,12 @@
 //! `wakeline key`
 
-use crate::data::{open_existing, open_or_create};
+use crate::data::{Common, open_existing, open_or_create};
 use crate::settings::Origins;
 use anyhow::{Context, Result};
 use serde_json::{Value, json};
 use std::io::{Write, stdout};
 use std::time::{Duration, UNIX_EPOCH};
-use wakeline_server::config::{PublicUrl, StoreConfig};
+use wakeline_server::config::PublicUrl;
 use wakeline_server::model::{AccessKey, INVITATION_LIFE, KeyUse, Millis, SECOND, now};
 use wakeline_server::store::Store;
 
@@ -41,15 +41,6 @@ pub struct Named {
     name: String,
     #[command(flatten)]
     common: Common,
-}
-
-#[derive(clap::Args)]
-pub struct Common {
-    #[command(flatten)]
-    store: StoreConfig,
-    /// Print JSON
-    #[arg(long)]
-    json: bool,
 }
 
 pub async fn run(command: Command, origins: &Origins) -> Result<()> {
