@@ -18,6 +18,10 @@ use settings::Origins;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+/// The system's, and above all musl's, is slow at freeing on one thread what another has allocated.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Push for Android without Google.
 ///
 /// Each flag can also be a WAKELINE_* variable or a key in the --config file. A flag beats a variable, which beats the file.
