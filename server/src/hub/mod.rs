@@ -22,6 +22,7 @@ mod room;
 mod session;
 mod shares;
 mod subscribe;
+mod uncancelled;
 mod unsettled;
 mod upa;
 

@@ -201,16 +201,6 @@ impl Hub {
         }
     }
 
-    /// Finishes `work` even if the sender hangs up, so that what was stored is also announced.
-    pub(super) fn to_the_end<T: Send + 'static>(
-        &self,
-        work: impl Future<Output = T> + Send + 'static,
-    ) -> impl Future<Output = T> {
-        // Boxed, since a task's future is copied several times on its way in and out.
-        let task = self.tasks.spawn(Box::pin(work));
-        async { task.await.unwrap_or_else(|error| std::panic::resume_unwind(error.into_panic())) }
-    }
-
     pub(super) fn ack_grace(&self) -> Duration {
         Duration::from_millis(self.config.limits.ack_grace_ms.into())
     }
