@@ -1,5 +1,6 @@
 //! The two databases. Each has a thread of its own, which runs the jobs that it is given.
 
+mod dialect;
 mod disk;
 mod job;
 pub mod journal;

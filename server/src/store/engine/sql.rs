@@ -1,9 +1,8 @@
-//! An open transaction, for the SQL that both engines share: `?1` for parameters, and a closing `FOR NO KEY UPDATE`,
-//! perhaps with `SKIP LOCKED`, where a row must be locked.
+//! An open transaction, for the SQL that both engines share.
 
 use super::journal::Journal;
-use super::values::{FromRow, Param, Value};
-use super::{postgres, sqlite};
+use super::values::{Bound, FromRow, Param, Value};
+use super::{dialect, postgres, sqlite};
 use crate::store::error::{Result, StoreError};
 
 /// SQLite's calls are ready at once. PostgreSQL's share a round trip when they are awaited together.
@@ -44,6 +43,18 @@ impl<'a> Sql<'a> {
         self.query(statement, params).await?.into_iter().map(T::from_row).collect()
     }
 
+    /// Runs a `SELECT` once for each row of its [`Column`](super::values::Column)s, and gives each run's result. For
+    /// PostgreSQL that is one statement.
+    pub async fn all_for_each<T: FromRow>(self, statement: &str, params: &[&dyn Param]) -> Result<Vec<Vec<T>>> {
+        let bound: Vec<_> = params.iter().map(|param| param.bind()).collect();
+        let results = match (self, bound.iter().find_map(Bound::array_length).unwrap_or(0)) {
+            (_, 0) => Vec::new(),
+            (Self::Sqlite(session), rows) => session.query_each(statement, &bound, rows)?,
+            (Self::Postgres(session), rows) => session.query_each(statement, &bound, rows).await?,
+        };
+        results.into_iter().map(|rows| rows.into_iter().map(T::from_row).collect()).collect()
+    }
+
     pub async fn first<T: FromRow>(self, statement: &str, params: &[&dyn Param]) -> Result<Option<T>> {
         self.query(statement, params).await?.into_iter().next().map(T::from_row).transpose()
     }
@@ -52,11 +63,11 @@ impl<'a> Sql<'a> {
         self.first(statement, params).await?.ok_or_else(|| StoreError::Failed("a query gave no row".into()))
     }
 
-    /// Runs a migration. A line that starts with `-- PostgreSQL:` is for that engine alone.
+    /// Runs a migration.
     pub async fn script(self, script: &str) -> Result<()> {
         match self {
-            Self::Sqlite(session) => session.script(script),
-            Self::Postgres(session) => session.script(&script.replace("-- PostgreSQL:", "")).await,
+            Self::Sqlite(session) => session.script(&dialect::sqlite_migration(script)),
+            Self::Postgres(session) => session.script(&dialect::postgres_migration(script)).await,
         }
     }
 

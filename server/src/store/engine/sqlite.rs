@@ -4,7 +4,7 @@ use super::disk::Disk;
 use super::job::Job;
 use super::journal::{Journal, Writes};
 use super::values::{Bound, Param, Value};
-use super::{MAX_QUEUED_JOBS, PATIENCE, Sql, spawn_thread};
+use super::{MAX_QUEUED_JOBS, PATIENCE, Sql, dialect, spawn_thread};
 use crate::store::error::{Result, StoreError};
 use crossbeam_channel::{Receiver, Sender, bounded};
 use futures_util::FutureExt;
@@ -114,20 +114,30 @@ fn serve(session: Session, queue: Receiver<Box<dyn Job>>) {
 }
 
 fn prepare<'c>(connection: &'c Connection, statement: &str, params: &[&dyn Param]) -> Result<CachedStatement<'c>> {
-    // The one writer needs no row locks.
-    let statement = statement.strip_suffix(" SKIP LOCKED").unwrap_or(statement);
-    let mut prepared = connection.prepare_cached(statement.strip_suffix(" FOR NO KEY UPDATE").unwrap_or(statement))?;
+    let mut prepared = connection.prepare_cached(dialect::sqlite(statement))?;
     for (index, param) in params.iter().enumerate() {
-        let bound = param.bind();
-        let value = match &bound {
-            Bound::Int(number) => number.map(ValueRef::Integer),
-            Bound::Text(text) => text.as_deref().map(ValueRef::from),
-            Bound::Blob(bytes) => bytes.map(ValueRef::Blob),
-            _ => return Err(StoreError::Failed("SQLite has no arrays".into())),
-        };
-        prepared.raw_bind_parameter(index + 1, ToSqlOutput::Borrowed(value.unwrap_or(ValueRef::Null)))?;
+        bind(&mut prepared, index, &param.bind(), 0)?;
     }
     Ok(prepared)
+}
+
+/// Of an array, it binds the element for `row`.
+fn bind(prepared: &mut CachedStatement<'_>, index: usize, bound: &Bound<'_>, row: usize) -> Result<()> {
+    let value = match bound {
+        Bound::Int(number) => number.map(ValueRef::Integer),
+        Bound::Text(text) => text.as_deref().map(ValueRef::from),
+        Bound::Blob(bytes) => bytes.map(ValueRef::Blob),
+        Bound::Ints(numbers) => numbers[row].map(ValueRef::Integer),
+        Bound::Texts(texts) => texts[row].map(ValueRef::from),
+        Bound::Blobs(blobs) => Some(ValueRef::Blob(blobs[row])),
+    };
+    Ok(prepared.raw_bind_parameter(index + 1, ToSqlOutput::Borrowed(value.unwrap_or(ValueRef::Null)))?)
+}
+
+fn read_rows(prepared: &mut CachedStatement<'_>) -> Result<Vec<Vec<Value>>> {
+    let columns = prepared.column_count();
+    let read = |row: &rusqlite::Row<'_>| (0..columns).map(|column| Ok(to_value(row.get_ref(column)?))).collect();
+    Ok(prepared.raw_query().mapped(read).collect::<Result<_, _>>()?)
 }
 
 pub struct Session {
@@ -165,16 +175,25 @@ impl Session {
     }
 
     pub fn query(&self, statement: &str, params: &[&dyn Param]) -> Result<Vec<Vec<Value>>> {
-        let mut prepared = prepare(&self.connection, statement, params)?;
-        let columns = prepared.column_count();
-        let read = |row: &rusqlite::Row<'_>| (0..columns).map(|column| Ok(to_value(row.get_ref(column)?))).collect();
-        Ok(prepared.raw_query().mapped(read).collect::<Result<_, _>>()?)
+        read_rows(&mut prepare(&self.connection, statement, params)?)
+    }
+
+    pub(super) fn query_each(
+        &self,
+        statement: &str,
+        params: &[Bound<'_>],
+        rows: usize,
+    ) -> Result<Vec<Vec<Vec<Value>>>> {
+        let mut prepared = prepare(&self.connection, statement, &[])?;
+        let query = |row| {
+            params.iter().enumerate().try_for_each(|(index, bound)| bind(&mut prepared, index, bound, row))?;
+            read_rows(&mut prepared)
+        };
+        (0..rows).map(query).collect()
     }
 
     pub(super) fn script(&self, script: &str) -> Result<()> {
-        // AUTOINCREMENT, because caches and cursors rely on an id never being used again.
-        let script = script.replace("BIGSERIAL PRIMARY KEY", "INTEGER PRIMARY KEY AUTOINCREMENT");
-        Ok(self.connection.execute_batch(&script.replace("BYTEA", "BLOB"))?)
+        Ok(self.connection.execute_batch(script)?)
     }
 
     pub(super) fn spare_bytes(&self) -> Option<i64> {

@@ -14,10 +14,21 @@ pub enum Bound<'a> {
     Int(Option<i64>),
     Text(Option<Cow<'a, str>>),
     Blob(Option<&'a [u8]>),
-    /// Arrays are for PostgreSQL alone.
+    /// SQLite takes arrays only in [`super::Sql::all_for_each`].
     Ints(Vec<Option<i64>>),
     Texts(Vec<Option<&'a str>>),
     Blobs(Vec<&'a [u8]>),
+}
+
+impl Bound<'_> {
+    pub fn array_length(&self) -> Option<usize> {
+        match self {
+            Self::Int(_) | Self::Text(_) | Self::Blob(_) => None,
+            Self::Ints(numbers) => Some(numbers.len()),
+            Self::Texts(texts) => Some(texts.len()),
+            Self::Blobs(blobs) => Some(blobs.len()),
+        }
+    }
 }
 
 /// A cell of a result.

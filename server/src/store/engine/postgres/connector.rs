@@ -29,7 +29,7 @@ const SETTINGS: &str = "
       -- Every query has an index. Statistics of a table that is usually empty would talk the planner out of it.
       ('plan_cache_mode', 'force_generic_plan'), ('enable_seqscan', 'off'), ('enable_hashjoin', 'off'),
       ('enable_mergejoin', 'off'), ('enable_nestloop', 'on'), ('enable_indexscan', 'on'), ('enable_bitmapscan', 'off'),
-      ('jit', 'off'), ('max_parallel_workers_per_gather', '0'),
+      ('enable_tidscan', 'on'), ('jit', 'off'), ('max_parallel_workers_per_gather', '0'),
       -- Otherwise accepted would not mean on disk, or not on a synchronous standby.
       ('synchronous_commit', CASE current_setting('synchronous_commit') WHEN 'remote_apply' THEN 'remote_apply' ELSE 'on' END)
     ) AS own (name, wanted) USING (name)";

@@ -1,8 +1,8 @@
 //! One connection, with its prepared statements and a deadline on every answer.
 
 use super::errors::ends_connection;
-use crate::store::engine::PATIENCE;
 use crate::store::engine::values::{Bound, Param, Value};
+use crate::store::engine::{PATIENCE, dialect};
 use crate::store::error::{Result, StoreError};
 use parking_lot::Mutex;
 use std::collections::HashMap;
@@ -71,7 +71,7 @@ impl Session {
         let cell = known.unwrap_or_else(|| self.statements.lock().entry(statement.into()).or_default().clone());
         let prepare = async || {
             let types: Vec<_> = params.iter().map(|param| typed(param).1).collect();
-            self.answer(self.client.prepare_typed(&in_dialect(statement), &types)).await
+            self.answer(self.client.prepare_typed(&dialect::postgres(statement), &types)).await
         };
         cell.get_or_try_init(prepare).await.cloned()
     }
@@ -83,10 +83,23 @@ impl Session {
     }
 
     pub async fn query(&self, statement: &str, params: &[&dyn Param]) -> Result<Vec<Vec<Value>>> {
-        let bound: Vec<_> = params.iter().map(|param| param.bind()).collect();
-        let (statement, values) = (self.prepared(statement, &bound).await?, bound.iter().map(|param| typed(param).0));
+        self.query_bound(statement, &params.iter().map(|param| param.bind()).collect::<Vec<_>>()).await
+    }
+
+    async fn query_bound(&self, statement: &str, bound: &[Bound<'_>]) -> Result<Vec<Vec<Value>>> {
+        let (statement, values) = (self.prepared(statement, bound).await?, bound.iter().map(|param| typed(param).0));
         let rows = self.answer(self.client.query(&statement, &values.collect::<Vec<_>>())).await?;
         rows.iter().map(|row| (0..row.len()).map(|column| to_value(row, column)).collect()).collect()
+    }
+
+    pub async fn query_each(&self, statement: &str, bound: &[Bound<'_>], rows: usize) -> Result<Vec<Vec<Vec<Value>>>> {
+        let arrays: Vec<_> = (1..).zip(bound).filter_map(|(number, it)| it.array_length().and(Some(number))).collect();
+        let mut results = vec![Vec::new(); rows];
+        for mut cells in self.query_bound(&dialect::postgres_for_each(statement, &arrays), bound).await? {
+            let Some(Value::Int(place)) = cells.pop() else { unreachable!("the last column is the row's number") };
+            results[place as usize - 1].push(cells);
+        }
+        Ok(results)
     }
 
     pub async fn script(&self, script: &str) -> Result<()> {
@@ -113,42 +126,4 @@ fn to_value(row: &Row, column: usize) -> Result<Value> {
         _ => row.try_get::<_, Option<String>>(column)?.map(Value::Text),
     };
     Ok(value.unwrap_or(Value::Null))
-}
-
-/// Numbers parameters as PostgreSQL does, and turns `column IN (SELECT …)` into a look-up of each value. As a join,
-/// planned when the table was empty, it would walk the whole table.
-fn in_dialect(statement: &str) -> String {
-    const IN: &str = " IN (";
-    let mut text = statement.replace('?', "$");
-    for (at, _) in statement.rmatch_indices(IN) {
-        let (before, inside) = (&text[..at], &text[at + IN.len()..]);
-        if before.ends_with(" NOT") || before.ends_with(')') || !inside.trim_start().starts_with("SELECT") {
-            continue;
-        }
-        let mut depth = 1;
-        let closing = inside.bytes().position(|byte| {
-            depth += i32::from(byte == b'(') - i32::from(byte == b')');
-            depth == 0
-        });
-        if let Some(closing) = closing {
-            text = format!("{before} = ANY (ARRAY({}){}", &inside[..closing], &inside[closing..]);
-        }
-    }
-    text
-}
-
-#[cfg(test)]
-mod tests {
-    use super::in_dialect;
-
-    #[test]
-    fn only_a_single_columns_subquery_becomes_an_array() {
-        assert_eq!(
-            in_dialect("a IN (SELECT MAX(a) FROM t WHERE b IN (SELECT ?1)) AND c = ?2"),
-            "a = ANY (ARRAY(SELECT MAX(a) FROM t WHERE b = ANY (ARRAY(SELECT $1)))) AND c = $2"
-        );
-        for kept in ["a IN (1, 2)", "a NOT IN (SELECT 1)", "(a, b) IN (SELECT 1, 2)"] {
-            assert_eq!(in_dialect(kept), kept);
-        }
-    }
 }
