@@ -110,7 +110,12 @@ impl Hub {
         Ok(tags)
     }
 
-    pub(super) async fn push_campaigns(&self, devices: Vec<DeviceId>, only: Option<SendId>) -> Result<(), StoreError> {
+    pub(super) async fn push_waiting_campaigns(&self, device: DeviceId) -> Result<(), StoreError> {
+        self.store.enqueue_waiting_campaigns(device, now()).await?.into_iter().for_each(|wake| self.wake(wake));
+        Ok(())
+    }
+
+    async fn push_campaigns(&self, devices: Vec<DeviceId>, only: Option<SendId>) -> Result<(), StoreError> {
         for step in devices.chunks(FAN_OUT_STEP) {
             self.store
                 .enqueue_campaigns(step.to_vec(), only, now())

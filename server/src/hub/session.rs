@@ -117,7 +117,7 @@ impl Session {
         self.attach(mailbox);
         hub.wake(previous);
         if has_apps && can_write {
-            match hub.push_campaigns(vec![connection.device], None).await {
+            match hub.push_waiting_campaigns(connection.device).await {
                 Err(error @ StoreError::Full) => hub.note_failure(&error),
                 claimed => claimed?,
             }

@@ -85,7 +85,7 @@ impl Session {
             hub.store.subscribe_to_app(device, registration.channel, (app.id, registration.user_id), most, now());
         let token = hub.adopt(subscribed.await??);
         mailbox.add_app(app.id);
-        hub.push_campaigns(vec![device], None).await?;
+        hub.push_waiting_campaigns(device).await?;
         Ok(token)
     }
 

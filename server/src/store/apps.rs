@@ -88,8 +88,7 @@ impl Store {
     pub async fn remove_app(&self, app: AppId) -> Result<()> {
         const SUBSCRIPTIONS: &str =
             "DELETE FROM subscriptions WHERE id IN (SELECT id FROM subscriptions WHERE app_id = ?1 LIMIT ?2)";
-        const TAGS: &str = "DELETE FROM tags WHERE (app_id, user_id, tag) IN
-                              (SELECT app_id, user_id, tag FROM tags WHERE app_id = ?1 LIMIT ?2)";
+        const TAGS: &str = "DELETE FROM tags WHERE rowid IN (SELECT rowid FROM tags WHERE app_id = ?1 LIMIT ?2)";
         let step = async move |sql: Sql<'_>| {
             for statement in [SUBSCRIPTIONS, TAGS] {
                 if sql.execute(statement, &[&app, &ROWS_PER_STEP]).await? > 0 {

@@ -3,12 +3,11 @@
 use super::backlog::remove_messages;
 use super::bulk::{LockedDevice, insert_messages, lock_devices};
 use super::campaigns::read_campaign;
-use super::engine::Sql;
-use super::engine::values::Json;
+use super::engine::values::{Column, Json};
+use super::engine::{Batched, Sql};
 use super::tally::{Tally, add_receipts, connected_receiver};
 use super::{Result, Store};
 use crate::model::*;
-use futures_util::future::try_join_all;
 
 /// Live campaigns of app ?1 at time ?2 that receiver ?3 lacks and whose audience holds user ?4.
 /// The scalar subquery keeps the planner to one receipt for each campaign.
@@ -35,6 +34,26 @@ struct Candidate {
     expires_at: Millis,
 }
 
+/// A receiver of an app's campaigns, with the name that its receipts have.
+struct Claimant {
+    app: AppId,
+    name: String,
+    receiver: Receiver,
+}
+
+/// A device that has just connected or registered, and takes whatever waits for it.
+pub(super) struct Claim(DeviceId, Millis);
+
+impl Batched for Claim {
+    type Reply = Option<Wake>;
+    const MOST: usize = 64;
+
+    async fn run_all(sql: Sql<'_>, claims: &[Self]) -> Result<Vec<Self::Reply>> {
+        let wakes = enqueue_campaigns(sql, claims.iter().map(|it| it.0).collect(), None, claims[0].1).await?;
+        Ok(claims.iter().map(|Self(device, _)| wakes.iter().find(|wake| wake.device == *device).copied()).collect())
+    }
+}
+
 impl Store {
     /// The oldest campaign waiting for a device that polls. Polling has no acknowledgement, so it counts as received.
     pub async fn claim_campaign(
@@ -44,11 +63,11 @@ impl Store {
         receiver: Receiver,
         now: Millis,
     ) -> Result<Option<Campaign>> {
-        let name = format!("fetch:{device_id}");
+        let claimant = [Claimant { app, name: format!("fetch:{device_id}"), receiver }];
         self.run(async move |sql| {
             let mut tally = Tally::default();
-            for candidate in candidates(sql, app, None, &name, &receiver, now).await? {
-                if claim(sql, &candidate, &name, &mut tally).await? {
+            for candidate in candidates(sql, &claimant, None, now).await?.concat() {
+                if claim(sql, &candidate, &claimant[0].name, &mut tally).await? {
                     tally.add(candidate.id, Stage::SentOnline, 1);
                     tally.add(candidate.id, Stage::Received, 1);
                     tally.write(sql).await?;
@@ -63,50 +82,65 @@ impl Store {
     /// Queues the campaigns, or `only` the one, that wait for the UPA registrations of these devices.
     pub async fn enqueue_campaigns(
         &self,
-        mut devices: Vec<DeviceId>,
+        devices: Vec<DeviceId>,
         only: Option<SendId>,
         now: Millis,
     ) -> Result<Vec<Wake>> {
-        // Locks go to devices, then campaigns, then counts, each in order, so that two nodes cannot deadlock.
-        devices.sort_unstable();
-        devices.dedup();
-        self.run(async move |sql| enqueue_campaigns(sql, &devices, only, now).await).await
+        self.run(async move |sql| enqueue_campaigns(sql, devices.clone(), only, now).await).await
+    }
+
+    /// The same for one device, perhaps in a transaction with others.
+    pub(crate) async fn enqueue_waiting_campaigns(&self, device: DeviceId, now: Millis) -> Result<Option<Wake>> {
+        self.run_batched(|batchers| &batchers.claims, Claim(device, now)).await
     }
 
     /// The devices of the users that a campaign names, or None if it names none.
     pub async fn devices_named_by(&self, campaign: SendId) -> Result<Option<Vec<DeviceId>>> {
         self.run(async move |sql| {
             const APP: &str = "SELECT app_id FROM campaigns WHERE id = ?1 AND needs_user = 1";
-            const NAMED: &str = "SELECT device_id FROM subscriptions WHERE app_id = ?1 AND user_id IN
-                                   (SELECT name FROM campaign_targets WHERE campaign_id = ?2 AND kind = 'user_id')";
             let Some(app) = sql.first::<AppId>(APP, &[&campaign]).await? else { return Ok(None) };
-            sql.all(NAMED, &[&app, &campaign]).await.map(Some)
+            Ok(Some(named_devices(sql, app, campaign).await?.into_iter().map(|(device, _)| device).collect()))
         })
         .await
     }
 }
 
-/// `devices` must differ.
+/// The devices of the users that a campaign names, each with whether it is relayed.
+pub(super) async fn named_devices(sql: Sql<'_>, app: AppId, campaign: SendId) -> Result<Vec<(DeviceId, bool)>> {
+    const USERS: &str = "SELECT name FROM campaign_targets WHERE campaign_id = ?1 AND kind = 'user_id'";
+    const DEVICES: &str = "SELECT device_id, (SELECT app_id FROM relays WHERE subscription_id = s.id) IS NOT NULL
+                           FROM subscriptions s WHERE app_id = ?1 AND user_id = ?2";
+    let users: Vec<String> = sql.all(USERS, &[&campaign]).await?;
+    Ok(sql.all_for_each(DEVICES, &[&app, &Column(&users, |user| Some(user.as_str()))]).await?.concat())
+}
+
+/// Locks go to devices, then campaigns, then counts, each in order, so that two nodes cannot deadlock.
 pub(super) async fn enqueue_campaigns(
     sql: Sql<'_>,
-    devices: &[DeviceId],
+    mut devices: Vec<DeviceId>,
     only: Option<SendId>,
     now: Millis,
 ) -> Result<Vec<Wake>> {
     const REGISTRATIONS: &str =
-        "SELECT id, app_id, user_id FROM subscriptions WHERE device_id = ?1 AND app_id IS NOT NULL";
+        "SELECT id, app_id, user_id FROM subscriptions WHERE device_id = ?1 AND COALESCE(app_id, 0) > 0";
     // The lock holds against other nodes, and against an edit made meanwhile.
     const PLACES: &str = "SELECT receiver_cap - receivers FROM campaigns WHERE id = ?1 AND revision = ?2 AND expires_at > 0 FOR NO KEY UPDATE";
-    let waiting_for = async |locked: LockedDevice| {
-        let (device, mut waiting) = (locked.connection.device, Vec::new());
-        for (subscription, app, user_id) in sql.all::<(i64, _, _)>(REGISTRATIONS, &[&device]).await? {
-            let found =
-                candidates(sql, app, only, &connected_receiver(device), &Receiver::connected(user_id), now).await?;
-            waiting.extend(found.into_iter().map(|campaign| (campaign, locked, subscription)));
+    devices.sort_unstable();
+    devices.dedup();
+    let locked = lock_devices(sql, &devices).await?;
+    let registrations = sql.all_for_each(REGISTRATIONS, &[&Column(&locked, |it| it.connection.device)]).await?;
+    let (mut claimants, mut queues) = (Vec::new(), Vec::<(LockedDevice, i64)>::new());
+    for (device, registrations) in locked.into_iter().zip(registrations) {
+        for (subscription, app, user_id) in registrations {
+            let name = connected_receiver(device.connection.device);
+            claimants.push(Claimant { app, name, receiver: Receiver::connected(user_id) });
+            queues.push((device, subscription));
         }
-        Result::<_>::Ok(waiting)
-    };
-    let mut due = try_join_all(lock_devices(sql, devices).await?.into_iter().map(&waiting_for)).await?.concat();
+    }
+    let mut due = Vec::new();
+    for (campaigns, (device, subscription)) in candidates(sql, &claimants, only, now).await?.into_iter().zip(queues) {
+        due.extend(campaigns.into_iter().map(|campaign| (campaign, device, subscription)));
+    }
     due.sort_by_key(|(campaign, ..)| *campaign);
     let (mut messages, mut tally) = (Vec::new(), Tally::default());
     for group in due.chunk_by(|left, right| left.0 == right.0) {
@@ -130,26 +164,28 @@ pub(super) async fn enqueue_campaigns(
     Ok(queued.into_iter().map(|queued| queued.wake).collect())
 }
 
-/// Oldest first.
+/// For each claimant, oldest first.
 async fn candidates(
     sql: Sql<'_>,
-    app: AppId,
+    claimants: &[Claimant],
     only: Option<SendId>,
-    name: &str,
-    receiver: &Receiver,
     now: Millis,
-) -> Result<Vec<Candidate>> {
-    let rows: Vec<(_, Json<Vec<String>>, Json<_>)> = match only {
+) -> Result<Vec<Vec<Candidate>>> {
+    let (apps, names) = (Column(claimants, |it| it.app), Column(claimants, |it| Some(it.name.as_str())));
+    let users = Column(claimants, |it| it.receiver.user_id.as_deref());
+    let rows: Vec<Vec<(_, Json<Vec<String>>, Json<_>)>> = match only {
         Some(id) => {
-            sql.all(&format!("{CANDIDATES} AND c.id = ?5"), &[&app, &now, &name, &receiver.user_id, &id]).await?
+            sql.all_for_each(&format!("{CANDIDATES} AND c.id = ?5"), &[&apps, &now, &names, &users, &id]).await?
         }
-        None => sql.all(CANDIDATES, &[&app, &now, &name, &receiver.user_id]).await?,
+        None => sql.all_for_each(CANDIDATES, &[&apps, &now, &names, &users]).await?,
     };
-    let matching = rows.into_iter().filter(|(_, platforms, extras)| receiver.matches(&platforms.0, &extras.0));
-    let mut found: Vec<_> =
-        matching.map(|((id, revision, expires_at), ..)| Candidate { id, revision, expires_at }).collect();
-    // Not in SQL, where it would tempt the planner to walk every expired campaign in the order of ids.
-    found.sort_unstable_by_key(|candidate| candidate.id);
+    let mut found = vec![Vec::new(); claimants.len()];
+    for ((found, rows), Claimant { receiver, .. }) in found.iter_mut().zip(rows).zip(claimants) {
+        let matching = rows.into_iter().filter(|(_, platforms, extras)| receiver.matches(&platforms.0, &extras.0));
+        found.extend(matching.map(|((id, revision, expires_at), ..)| Candidate { id, revision, expires_at }));
+        // Not in SQL, where it would tempt the planner to walk every expired campaign in the order of ids.
+        found.sort_unstable_by_key(|candidate| candidate.id);
+    }
     Ok(found)
 }
 

@@ -108,8 +108,8 @@ impl Store {
 }
 
 pub(super) async fn read_campaign(sql: Sql<'_>, app: AppId, id: SendId) -> Result<Option<Campaign>> {
-    const FIND: &str = "SELECT d.draft, c.receivers FROM campaigns c JOIN campaign_drafts d ON d.id = c.id
-                        WHERE c.id = ?1 AND c.app_id = ?2";
+    const FIND: &str = "SELECT draft, (SELECT receivers FROM campaigns WHERE id = ?1) FROM campaign_drafts
+                        WHERE id = ?1 AND (SELECT app_id FROM campaigns WHERE id = ?1) = ?2";
     Ok(sql.first(FIND, &[&id, &app]).await?.map(|(Json(draft), receivers)| Campaign { id, draft, receivers }))
 }
 

@@ -16,8 +16,8 @@ impl Store {
     /// Counts "shown" or "clicked", if the device has this channel and was a recipient.
     pub async fn report(&self, device: DeviceId, channel: ChannelId, send: SendId, stage: Stage) -> Result<()> {
         self.run(async move |sql| {
-            const OWNED: &str = "SELECT p.id FROM subscriptions s JOIN sends p ON p.app_id = s.app_id
-                                 WHERE s.device_id = ?1 AND s.channel = ?2 AND p.id = ?3";
+            const OWNED: &str = "SELECT id FROM sends WHERE id = ?3
+                                 AND app_id + 0 = (SELECT app_id FROM subscriptions WHERE device_id = ?1 AND channel = ?2)";
             let mut tally = Tally::default();
             if let Some(send) = sql.first(OWNED, &[&device, &channel, &send]).await? {
                 tally.mark(sql, send, device, stage).await?;
@@ -32,9 +32,8 @@ impl Store {
         self.run(async move |sql| {
             let rows: Vec<(SendId, bool, Millis, Millis, Json<UpaMessage>)> = sql
                 .all(
-                    "SELECT p.id, c.id IS NOT NULL, p.created_at, p.expires_at, p.payload
-                 FROM sends p LEFT JOIN campaigns c ON c.id = p.id
-                 WHERE p.app_id = ?1 AND p.id <= ?2 ORDER BY p.id DESC LIMIT ?3",
+                    "SELECT p.id, (SELECT id FROM campaigns WHERE id = p.id) IS NOT NULL, p.created_at, p.expires_at, p.payload
+                     FROM sends p WHERE p.app_id = ?1 AND p.id <= ?2 ORDER BY p.id DESC LIMIT ?3",
                     &[&app, &from, &most],
                 )
                 .await?;
@@ -64,8 +63,8 @@ impl Store {
         const TOTALS: &str = "SELECT stage, total FROM app_counts WHERE app_id = ?1";
         const REGISTERED: &str = "
             SELECT MAX(id), COUNT(*) FILTER (WHERE registered_at > ?4), COUNT(*) FILTER (WHERE seen_at > ?5) FROM
-              (SELECT s.id, s.registered_at, d.seen_at FROM subscriptions s JOIN devices d ON d.id = s.device_id
-               WHERE s.app_id = ?1 AND s.id > ?2 ORDER BY s.id LIMIT ?3) AS step";
+              (SELECT s.id, s.registered_at, (SELECT seen_at FROM devices WHERE id = s.device_id) AS seen_at
+               FROM subscriptions s WHERE s.app_id = ?1 AND s.id > ?2 ORDER BY s.id LIMIT ?3) AS step";
         const ON_DAY: &str = "
             SELECT MAX(device_id), COUNT(*) FROM (SELECT device_id FROM activity
               WHERE day = ?4 AND app_id = ?1 AND device_id > ?2 ORDER BY device_id LIMIT ?3) AS step";

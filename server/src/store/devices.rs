@@ -1,20 +1,10 @@
-//! Devices and their connections.
+//! Devices.
 
-use super::bulk::LockedDevice;
-use super::engine::Sql;
+use super::bulk::mark_seen;
 use super::engine::values::Json;
 use super::removal::remove_device;
-use super::{Result, Store, wakes};
-use crate::model::{AppId, BridgeRoute, Connection, DAY, DeviceId, KeyId, Millis, NodeId, Uaid, Wake};
-
-#[derive(Debug, PartialEq, Eq)]
-pub struct Connected {
-    pub connection: Connection,
-    /// The apps that the device has UPA registrations for.
-    pub apps: Vec<AppId>,
-    /// Where its previous connection may still be open.
-    pub previous: Wake,
-}
+use super::{Result, Store};
+use crate::model::{BridgeRoute, Connection, DAY, DeviceId, KeyId, Millis, NodeId, Uaid};
 
 /// A device that registered over HTTP, and proves itself with a secret.
 #[derive(Clone)]
@@ -22,27 +12,6 @@ pub struct HttpDevice {
     pub secret_digest: Vec<u8>,
     /// None for a device that goes on to use the WebSocket.
     pub route: Option<BridgeRoute>,
-}
-
-pub(super) async fn mark_seen(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<()> {
-    sql.execute("UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0", &[&device, &now]).await?;
-    sql.execute(
-        "INSERT INTO activity SELECT ?2, app_id, device_id FROM subscriptions
-         WHERE device_id = ?1 AND app_id IS NOT NULL ON CONFLICT DO NOTHING",
-        &[&device, &(now / DAY)],
-    )
-    .await?;
-    Ok(())
-}
-
-async fn lock_by_uaid(sql: Sql<'_>, uaid: Uaid) -> Result<Option<LockedDevice>> {
-    let found = sql.first("SELECT id FROM devices WHERE uaid = ?1 AND bridge_route IS NULL", &[&uaid]).await?;
-    let Some(device) = found else { return Ok(None) };
-    LockedDevice::lock(sql, device).await
-}
-
-async fn apps_of(sql: Sql<'_>, device: DeviceId) -> Result<Vec<AppId>> {
-    sql.all("SELECT app_id FROM subscriptions WHERE device_id = ?1 AND app_id IS NOT NULL", &[&device]).await
 }
 
 impl Store {
@@ -78,67 +47,13 @@ impl Store {
         .await
     }
 
-    /// Starts a connection, which supersedes the device's previous one. None if the uaid is unknown.
-    pub async fn connect(&self, uaid: Uaid, node: Option<NodeId>, now: Millis) -> Result<Option<Connected>> {
-        self.connect_with_key(uaid, node, None, now).await
-    }
-
-    pub(crate) async fn connect_with_key(
-        &self,
-        uaid: Uaid,
-        node: Option<NodeId>,
-        key: Option<KeyId>,
-        now: Millis,
-    ) -> Result<Option<Connected>> {
-        const CONNECT: &str = "UPDATE devices SET connection = ?2, node = ?3, key_id = ?4 WHERE id = ?1";
-        self.run(async move |sql| {
-            let Some(locked) = lock_by_uaid(sql, uaid).await? else { return Ok(None) };
-            let (previous, Connection { device, number }) = (locked.wake(), locked.connection);
-            if let Some(node) = locked.node.filter(|_| !locked.is_relayed()) {
-                wakes::alert(sql, node, device, now).await?;
-            }
-            let number = number + 1;
-            sql.execute(CONNECT, &[&device, &number, &node, &key]).await?;
-            mark_seen(sql, device, now).await?;
-            Ok(Some(Connected {
-                connection: Connection { device, number },
-                apps: apps_of(sql, device).await?,
-                previous,
-            }))
-        })
-        .await
-    }
-
-    /// Takes over the device's last connection, which needs no write. Only for a store that no other server shares.
-    pub(crate) async fn connect_unrecorded(&self, uaid: Uaid) -> Result<Option<Connected>> {
-        self.run(async move |sql| {
-            const FIND: &str = "SELECT id, connection FROM devices WHERE uaid = ?1 AND bridge_route IS NULL";
-            let Some((device, number)) = sql.first(FIND, &[&uaid]).await? else { return Ok(None) };
-            let connection = Connection { device, number };
-            Ok(Some(Connected { connection, apps: apps_of(sql, device).await?, previous: Wake { device, node: None } }))
-        })
-        .await
-    }
-
-    /// Stops other nodes from leaving word for this connection.
-    pub async fn disconnect(&self, Connection { device, number }: Connection) -> Result<()> {
-        const LEAVE: &str = "UPDATE devices SET node = NULL WHERE id = ?1 AND connection = ?2";
-        self.run(async move |sql| sql.execute(LEAVE, &[&device, &number]).await.map(drop)).await
-    }
-
     pub async fn mark_seen(&self, devices: Vec<DeviceId>, now: Millis) -> Result<()> {
-        self.run(async move |sql| {
-            for device in &devices {
-                mark_seen(sql, *device, now).await?;
-            }
-            Ok(())
-        })
-        .await
+        self.run(async move |sql| mark_seen(sql, &devices, now).await).await
     }
 
     /// Dates it to the end of the day, so that it is written once a day and yet never swept early.
     pub async fn mark_seen_today(&self, device: DeviceId, now: Millis) -> Result<()> {
-        const MARK: &str = "UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0 AND seen_at < ?2";
+        const MARK: &str = "UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at + 0 >= 0 AND seen_at + 0 < ?2";
         let end_of_day = (now / DAY + 1) * DAY - 1;
         self.run(async move |sql| sql.execute(MARK, &[&device, &end_of_day]).await.map(drop)).await
     }

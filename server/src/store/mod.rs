@@ -9,6 +9,7 @@ mod broadcasts;
 mod bulk;
 mod campaign_claims;
 mod campaigns;
+mod connections;
 mod console;
 mod counts;
 mod devices;
@@ -39,7 +40,8 @@ pub use admission::Enqueued;
 pub(crate) use admission::{Admission, Admitted};
 pub(crate) use bulk::Queued;
 pub use campaigns::CampaignRefusal;
-pub use devices::{Connected, HttpDevice};
+pub use connections::Connected;
+pub use devices::HttpDevice;
 pub use error::{Result, StoreError};
 pub use folder::DataFolder;
 #[cfg(test)]
@@ -79,6 +81,9 @@ pub struct Store {
 }
 
 struct Batchers {
+    connects: Batcher<connections::Connect>,
+    disconnects: Batcher<connections::Disconnect>,
+    claims: Batcher<campaign_claims::Claim>,
     lookups: Batcher<subscriptions::Lookup>,
     pushes: Batcher<admission::Push>,
     reads: Batcher<queue::Read>,
@@ -99,6 +104,9 @@ impl Store {
         let batchers = match &engine {
             Engine::Sqlite(_) => None,
             Engine::Postgres(engine) => Some(Arc::new(Batchers {
+                connects: Batcher::new(engine),
+                disconnects: Batcher::new(engine),
+                claims: Batcher::new(engine),
                 lookups: Batcher::new(engine),
                 pushes: Batcher::new(engine),
                 reads: Batcher::new(engine),

@@ -1,12 +1,11 @@
 //! Reading a device's queue. Each urgency is a lane with a cursor of its own.
 
 use super::bulk::move_from_journal;
-use super::engine::values::{Cells, FromRow, Json};
+use super::engine::values::{Cells, Column, FromRow, Json};
 use super::engine::{Batched, Sql};
 use super::tally::Tally;
 use super::{Result, Store, StoreError};
 use crate::model::*;
-use futures_util::future::try_join_all;
 use std::sync::LazyLock;
 use wakeline_protocol::Urgency;
 
@@ -90,9 +89,10 @@ static NEXT: LazyLock<String> = LazyLock::new(|| {
 static TAKE: LazyLock<String> = LazyLock::new(|| {
     format!(
         "SELECT m.sequence, m.id, (SELECT channel FROM subscriptions WHERE id = m.subscription_id), m.urgency, m.headers,
-                m.body, p.payload, m.topic, m.expires_at, m.fleeting, p.created_at,
+                m.body, (SELECT payload FROM sends WHERE id = m.send_id), m.topic, m.expires_at, m.fleeting,
+                (SELECT created_at FROM sends WHERE id = m.send_id),
                 (SELECT valid_at FROM campaigns WHERE id = m.send_id), m.send_id, m.connection = ?2
-         FROM messages m LEFT JOIN sends p ON p.id = m.send_id {}",
+         FROM messages m {}",
         *NEXT
     )
 });
@@ -169,7 +169,7 @@ impl Batched for Read {
         for read in reads {
             move_from_journal(sql, read.connection.device).await?;
         }
-        let mut looks = try_join_all(reads.iter().map(|read| read.look(sql))).await?;
+        let mut looks = look(sql, reads).await?;
         let marks: Vec<Mark> = looks.iter().flatten().flat_map(|(_, marks)| marks).copied().collect();
         let mut tally = Tally::default();
         let mut is_recipient = tally.mark_all(sql, &marks).await?.into_iter();
@@ -185,61 +185,94 @@ impl Batched for Read {
 impl Read {
     /// For a full disk, which must keep no message back. What is in the journal has to wait, and is newer than the rest.
     async fn without_writing(&self, sql: Sql<'_>, cause: &StoreError) -> Result<Option<Found>> {
-        let Some((mut found, _)) = self.look(sql).await? else { return Ok(None) };
+        let Some((mut found, _)) = look(sql, &[*self]).await?.pop().flatten() else { return Ok(None) };
         if sql.journal().is_some_and(|journal| journal.holds_for(self.connection.device)) {
             found.taken.more = true;
             return if found.messages.is_empty() { Err(cause.clone()) } else { Ok(Some(found)) };
         }
         Ok(Some(found))
     }
+}
 
-    /// Also gives what each UPA message among them is to be counted as.
-    async fn look(&self, sql: Sql<'_>) -> Result<Option<(Found, Vec<Mark>)>> {
-        let Self { connection: connection @ Connection { device, number }, reading, now } = *self;
-        let head = sql.first::<(_, (_, _, _, _))>(&NEWEST, &[&device, &number]).await?;
-        let Some((queued, newest)) = head else { return Ok(None) };
-        let view = View { connection, newest: newest.into(), most: reading.most, now };
-        let (deadlines, peeked) =
-            view.next(sql, &PEEK, reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
-        let (rows, taken) =
-            view.next(sql, &TAKE, reading.take, |(due, ..): &(Due, Option<SendId>, bool)| due.sequence).await?;
+/// Also gives what each UPA message is to be counted as. None for a connection that has been superseded.
+async fn look(sql: Sql<'_>, reads: &[Read]) -> Result<Vec<Option<(Found, Vec<Mark>)>>> {
+    let (devices, numbers) = (Column(reads, |it| it.connection.device), Column(reads, |it| it.connection.number));
+    let heads = sql.all_for_each::<(i64, (_, _, _, _))>(&NEWEST, &[&devices, &numbers]).await?;
+    let view = |(read, head): (&Read, &Vec<(_, (_, _, _, _))>)| {
+        head.first().map(|&(queued, newest)| View { read: *read, queued, newest: newest.into() })
+    };
+    let views: Vec<_> = reads.iter().zip(&heads).filter_map(view).collect();
+    let peeked = next(sql, &PEEK, &views, |reading| reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
+    let taken = next(sql, &TAKE, &views, |reading| reading.take, |(due, ..): &Taken| due.sequence).await?;
+    let mut found = views.iter().zip(peeked).zip(taken).map(|((view, peeked), taken)| view.found(peeked, taken));
+    Ok(heads.iter().map(|head| head.first().and_then(|_| found.next())).collect())
+}
+
+/// A message, its send, and whether its device was connected when it came.
+type Taken = (Due, Option<SendId>, bool);
+
+/// A queue as it stood at one moment. What is added later comes with a wake of its own.
+struct View {
+    read: Read,
+    queued: i64,
+    newest: Cursors,
+}
+
+impl View {
+    fn end(&self) -> i64 {
+        self.newest.into_iter().max().unwrap_or(0)
+    }
+
+    fn found(
+        &self,
+        (deadlines, peeked): (Vec<(i64, Millis)>, Progress),
+        (rows, taken): (Vec<Taken>, Progress),
+    ) -> (Found, Vec<Mark>) {
         let (mut messages, mut marks) = (Vec::with_capacity(rows.len()), Vec::new());
         for (mut due, send, was_online) in rows {
             if let (Some(send), Some(upa)) = (send, &mut due.upa) {
                 upa.message_id = send.to_string();
-                marks.push((send, device, if was_online { Stage::SentOnline } else { Stage::SentOffline }));
+                let stage = if was_online { Stage::SentOnline } else { Stage::SentOffline };
+                marks.push((send, self.read.connection.device, stage));
             }
             messages.push(due);
         }
         let first_expiry = deadlines.into_iter().map(|(_, expires_at)| expires_at).min();
-        Ok(Some((Found { messages, taken, peeked, first_expiry, queued }, marks)))
+        (Found { messages, taken, peeked, first_expiry, queued: self.queued }, marks)
     }
 }
 
-/// A queue as it stood at one moment. What is added later comes with a wake of its own.
-struct View {
-    connection: Connection,
-    newest: Cursors,
-    most: i64,
-    now: Millis,
-}
-
-impl View {
-    async fn next<Row: FromRow>(
-        &self,
-        sql: Sql<'_>,
-        query: &str,
-        after: Cursors,
-        sequence: impl Fn(&Row) -> i64,
-    ) -> Result<(Vec<Row>, Progress)> {
-        let (Connection { device, number }, end) = (self.connection, self.newest.into_iter().max().unwrap_or(0));
-        let [very_low, low, normal, high] = &after;
-        let rows = if self.newest.iter().zip(&after).any(|(newest, after)| newest > after) {
-            sql.all(query, &[&device, &number, &self.now, &self.most, &end, very_low, low, normal, high]).await?
-        } else {
-            Vec::new()
-        };
-        let cut_at = rows.last().filter(|_| rows.len() as i64 == self.most).map(sequence);
-        Ok((rows, Progress { cursor: cut_at.unwrap_or(end), more: cut_at.is_some() }))
-    }
+/// For each view, the rows that `query` finds past its `cursors`.
+async fn next<Row: FromRow>(
+    sql: Sql<'_>,
+    query: &str,
+    views: &[View],
+    cursors: fn(&Reading) -> Cursors,
+    sequence: fn(&Row) -> i64,
+) -> Result<Vec<(Vec<Row>, Progress)>> {
+    let has_news = |view: &View| view.newest.into_iter().zip(cursors(&view.read.reading)).any(|(new, old)| new > old);
+    let asked: Vec<_> = views.iter().filter(|view| has_news(view)).map(|it| (it, cursors(&it.read.reading))).collect();
+    let answers = sql
+        .all_for_each::<Row>(
+            query,
+            &[
+                &Column(&asked, |(view, _)| view.read.connection.device),
+                &Column(&asked, |(view, _)| view.read.connection.number),
+                &Column(&asked, |(view, _)| view.read.now),
+                &Column(&asked, |(view, _)| view.read.reading.most),
+                &Column(&asked, |(view, _)| view.end()),
+                &Column(&asked, |(_, [very_low, ..])| *very_low),
+                &Column(&asked, |(_, [_, low, ..])| *low),
+                &Column(&asked, |(_, [.., normal, _])| *normal),
+                &Column(&asked, |(_, [.., high])| *high),
+            ],
+        )
+        .await?;
+    let mut answers = answers.into_iter();
+    let with_progress = |view: &View| {
+        let rows = has_news(view).then(|| answers.next()).flatten().unwrap_or_default();
+        let cut_at = rows.last().filter(|_| rows.len() as i64 == view.read.reading.most).map(sequence);
+        (rows, Progress { cursor: cut_at.unwrap_or(view.end()), more: cut_at.is_some() })
+    };
+    Ok(views.iter().map(with_progress).collect())
 }

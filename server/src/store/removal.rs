@@ -21,7 +21,7 @@ pub(super) async fn remove_device(sql: Sql<'_>, device: DeviceId) -> Result<()> 
 async fn retire_device(sql: Sql<'_>, device: DeviceId, if_seen_before: Millis) -> Result<()> {
     const RETIRE: &str = "
         UPDATE devices SET uaid = ?2, seen_at = -1, connection = connection + 1, secret_digest = NULL, bridge_route = NULL
-        WHERE id = ?1 AND seen_at < ?3";
+        WHERE id = ?1 AND seen_at + 0 < ?3";
     sql.execute(RETIRE, &[&device, &Uaid::new_v4(), &if_seen_before]).await.map(drop)
 }
 

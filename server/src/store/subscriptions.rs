@@ -1,7 +1,7 @@
 //! Subscriptions: Web Push endpoints and UPA registrations.
 
 use super::bulk::{self, LockedDevice};
-use super::devices::mark_seen;
+use super::engine::values::{Cells, Column, FromRow};
 use super::engine::{Batched, Sql};
 use super::removal::tidy;
 use super::{Result, Store};
@@ -23,6 +23,13 @@ pub enum SubscribeRefusal {
 
 type Subscribing = Result<Result<Subscribed, SubscribeRefusal>>;
 
+impl FromRow for Subscription {
+    fn from_cells(cells: &mut Cells) -> Result<Self> {
+        let (id, device, channel) = FromRow::from_cells(cells)?;
+        Ok(Self { id, device, channel, token: cells.take()?, vapid_key: cells.take()?, bridged: cells.take()? })
+    }
+}
+
 pub(super) struct Lookup(Token);
 
 impl Batched for Lookup {
@@ -30,9 +37,11 @@ impl Batched for Lookup {
     const MOST: usize = 256;
 
     async fn run_all(sql: Sql<'_>, lookups: &[Self]) -> Result<Vec<Self::Reply>> {
-        let tokens: Vec<_> = lookups.iter().map(|Lookup(token)| *token).collect();
-        let found = bulk::find_endpoints(sql, &tokens).await?;
-        Ok(tokens.iter().map(|token| found.iter().find(|it| it.token == *token).cloned()).collect())
+        const FIND: &str = "
+            SELECT id, device_id, channel, token, vapid_key, (SELECT bridge_route IS NOT NULL FROM devices WHERE id = device_id)
+            FROM subscriptions WHERE token = ?1 AND app_id IS NULL";
+        let found = sql.all_for_each(FIND, &[&Column(lookups, |Lookup(token)| &token.0[..])]).await?;
+        Ok(found.into_iter().map(|mut rows| rows.pop()).collect())
     }
 }
 
@@ -62,13 +71,13 @@ impl Store {
             let subscribed = subscribe(sql, device, channel, (None, Some(app)), most, now).await?;
             if let Ok(Subscribed { token, .. }) = &subscribed {
                 const OLDER: &str =
-                    "SELECT channel FROM subscriptions WHERE device_id = ?1 AND app_id = ?2 AND token <> ?3";
+                    "SELECT channel FROM subscriptions WHERE device_id = ?1 AND COALESCE(app_id, 0) = ?2 AND token <> ?3";
                 for older in sql.all(OLDER, &[&device, &app, token]).await? {
                     unsubscribe(sql, device, older).await?;
                 }
                 const RENEW: &str = "UPDATE subscriptions SET user_id = ?2, registered_at = ?3 WHERE token = ?1";
                 sql.execute(RENEW, &[token, &user_id, &now]).await?;
-                mark_seen(sql, device, now).await?;
+                bulk::mark_seen(sql, &[device], now).await?;
             }
             Ok(subscribed)
         })

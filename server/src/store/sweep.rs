@@ -17,25 +17,25 @@ impl Store {
     /// Takes a share from every table, so that a busy one starves no other. Returns whether any may have more.
     pub async fn sweep_step(&self, keep_devices_for: Millis, now: Millis) -> Result<bool> {
         let counts_before = now - KEEP_COUNTS_FOR;
-        // A table, its key, what has run out, and the value of ?1 in that.
+        // A table, what has run out, and the value of ?1 in that.
         let tables = [
-            ("access_tokens", "digest", "expires_at < ?1", now),
-            ("activity", "day, app_id, device_id", "day < ?1", counts_before / DAY),
-            ("wakes", "node, created_at", "created_at < ?1", now - KEEP_WAKES_FOR),
-            ("console_sessions", "digest", "expires_at < ?1", now),
-            ("login_attempts", "address", "expires_at < ?1", now),
-            ("samples", "starts_at, node", "starts_at < ?1", now - KEEP_SAMPLES_FOR),
-            ("relay_challenges", "secret_digest", "expires_at < ?1", now),
-            ("invitations", "key_id", "expires_at < ?1", now),
-            ("removed_keys", "id", "removed_at < ?1", now - KEEP_WAKES_FOR),
-            ("repeats", "digest", "expires_at < ?1", now),
+            ("access_tokens", "expires_at < ?1", now),
+            ("activity", "day < ?1", counts_before / DAY),
+            ("wakes", "created_at < ?1", now - KEEP_WAKES_FOR),
+            ("console_sessions", "expires_at < ?1", now),
+            ("login_attempts", "expires_at < ?1", now),
+            ("samples", "starts_at < ?1", now - KEEP_SAMPLES_FOR),
+            ("relay_challenges", "expires_at < ?1", now),
+            ("invitations", "expires_at < ?1", now),
+            ("removed_keys", "removed_at < ?1", now - KEEP_WAKES_FOR),
+            ("repeats", "expires_at < ?1", now),
         ];
         self.run(async move |sql| {
             sql.lock(SWEEP_LOCK).await?;
             let mut more = sweep_devices(sql, now - keep_devices_for).await?;
-            for (table, key, stale, before) in tables {
+            for (table, stale, before) in tables {
                 // The condition stands twice so that it is checked again on a row that changed meanwhile.
-                let delete = format!("DELETE FROM {table} WHERE {stale} AND ({key}) IN (SELECT {key} FROM {table} WHERE {stale} LIMIT ?2)");
+                let delete = format!("DELETE FROM {table} WHERE ({stale}) IS TRUE AND rowid IN (SELECT rowid FROM {table} WHERE {stale} LIMIT ?2)");
                 more |= sql.execute(&delete, &[&before, &ROWS_PER_STEP]).await? as i64 >= ROWS_PER_STEP;
             }
             const EXPIRED: &str = "sequence IN (SELECT sequence FROM messages WHERE expires_at <= ?1 LIMIT ?2)";
@@ -51,7 +51,8 @@ impl Store {
 /// its messages and receipts, so that it never takes millions of rows with it.
 pub(super) async fn remove_sends(sql: Sql<'_>, sends: &[SendId]) -> Result<bool> {
     const MESSAGES: &str = "sequence IN (SELECT sequence FROM messages WHERE send_id = ?1 LIMIT ?2)";
-    const RECEIPTS: &str = "DELETE FROM receipts WHERE send_id = ?1 AND receiver IN (SELECT receiver FROM receipts WHERE send_id = ?1 LIMIT ?2)";
+    const RECEIPTS: &str =
+        "DELETE FROM receipts WHERE rowid IN (SELECT rowid FROM receipts WHERE send_id = ?1 LIMIT ?2)";
     let mut allowance = ROWS_PER_STEP;
     for send in sends {
         allowance -= remove_messages(sql, MESSAGES, &[send, &allowance]).await?.len() as i64;

@@ -38,8 +38,8 @@ impl Store {
 
     /// Up to `most` of the devices that registered for this app as this user.
     pub async fn devices_of_user(&self, app: AppId, user_id: String, most: i64) -> Result<Vec<Wake>> {
-        const FIND: &str = "SELECT d.id, d.node FROM subscriptions s JOIN devices d ON d.id = s.device_id
-                            WHERE s.app_id = ?1 AND s.user_id = ?2 LIMIT ?3";
+        const FIND: &str = "SELECT device_id, (SELECT node FROM devices WHERE id = device_id) FROM subscriptions
+                            WHERE app_id = ?1 AND user_id = ?2 LIMIT ?3";
         let rows = self.run(async move |sql| sql.all(FIND, &[&app, &user_id, &most]).await).await?;
         Ok(rows.into_iter().map(|(device, node)| Wake { device, node }).collect())
     }

@@ -1,6 +1,7 @@
 //! Counting the stages that a transaction's messages reach.
 
 use super::Result;
+use super::bulk::insert_receipts;
 use super::engine::Sql;
 use crate::model::{AppId, DeviceId, SendId, Stage};
 use futures_util::future::try_join_all;
@@ -15,10 +16,7 @@ pub fn connected_receiver(device: DeviceId) -> String {
 
 /// For devices that have no receipt for the send yet.
 pub async fn add_receipts(sql: Sql<'_>, send: SendId, devices: impl Iterator<Item = DeviceId>) -> Result<()> {
-    let add = async |device| {
-        sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0)", &[&send, &connected_receiver(device)]).await
-    };
-    try_join_all(devices.map(&add)).await.map(drop)
+    insert_receipts(sql, send, &devices.map(connected_receiver).collect::<Vec<_>>()).await
 }
 
 /// Every device contends for the rows of counts. Written last and in one order, they cannot deadlock.

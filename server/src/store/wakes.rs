@@ -11,9 +11,10 @@ pub(super) fn pack(counts: &[Count]) -> Vec<u8> {
     postcard::to_stdvec(counts).expect("numbers can be written")
 }
 
-/// Has the node look at the device's connection, whatever it believes that it has seen.
-pub(super) async fn alert(sql: Sql<'_>, node: NodeId, device: DeviceId, now: Millis) -> Result<()> {
-    sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[&node, &pack(&[(device, i64::MAX)]), &now]).await.map(drop)
+/// Has the node look at these devices' connections, whatever it believes that it has seen.
+pub(super) async fn alert(sql: Sql<'_>, node: NodeId, devices: &[DeviceId], now: Millis) -> Result<()> {
+    let counts: Vec<_> = devices.iter().map(|device| (*device, i64::MAX)).collect();
+    sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[&node, &pack(&counts), &now]).await.map(drop)
 }
 
 impl Store {

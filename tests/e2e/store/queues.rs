@@ -10,6 +10,7 @@ on_every_store!(
     every_way_out_of_the_backlog_gives_its_place_back,
     a_cursor_misses_nothing_that_concurrent_senders_add,
     a_new_connection_supersedes_the_old_and_its_node_is_told,
+    connections_that_come_at_once_each_get_their_own_answer,
     subscriptions_are_capped_and_die_with_their_messages,
     the_sweep_takes_small_steps_and_spares_the_living,
 );
@@ -113,6 +114,42 @@ async fn a_new_connection_supersedes_the_old_and_its_node_is_told(store: &Store)
         );
     }
     assert_eq!(store.connect(Uuid::new_v4(), None, NOW).await, Ok(None));
+}
+
+/// Three for each device, and one for nobody, so that a batch has some of each.
+async fn connections_that_come_at_once_each_get_their_own_answer(store: &Store) {
+    let (app, uaids) = (super::new_app(store, "a").await, [(); 20].map(|()| Uuid::new_v4()));
+    let mut devices = Vec::new();
+    for (place, uaid) in uaids.into_iter().enumerate() {
+        let (connection, to) = subscribed(store, uaid).await;
+        if place % 2 == 0 {
+            store.subscribe_to_app(connection.device, Uuid::max(), (app.id, None), 9, NOW).await.unwrap().unwrap();
+        }
+        assert!(stored(store, &to, &Message { body: uaid.to_string().into(), ..message(b"") }, 9, NOW).await);
+        devices.push(to);
+    }
+    let dial = async |uaid| {
+        let tries = [(uaid, 1), (Uuid::new_v4(), 1), (uaid, 2), (uaid, 3)];
+        let mut answers = join_all(tries.map(|(uaid, node)| store.connect(uaid, Some(node), NOW))).await;
+        assert_eq!(answers.remove(1), Ok(None));
+        let mut answers: Vec<_> = answers.into_iter().map(|it| it.unwrap().unwrap()).zip(1..).collect();
+        answers.sort_by_key(|(it, _)| it.connection.number);
+        answers
+    };
+    let check = async |(place, answers): (usize, Vec<(wakeline_server::store::Connected, i64)>)| {
+        let [(first, first_node), (second, second_node), (last, last_node)] = &answers[..] else { panic!() };
+        assert_eq!([first, second, last].map(|it| it.connection.number), [2, 3, 4]);
+        assert_eq!([first, second, last].map(|it| it.previous.node), [None, Some(*first_node), Some(*second_node)]);
+        assert_eq!(last.apps, if place % 2 == 0 { vec![app.id] } else { vec![] });
+        assert_eq!(store.fetch(from_start(second.connection), NOW).await, Ok(None));
+        assert_eq!(bodies(store, from_start(last.connection), NOW).await, [uaids[place].to_string().as_bytes()]);
+        let leaves = place % 3 == 0;
+        let leaving = [first, second, last].into_iter().take(2 + usize::from(leaves));
+        assert!(join_all(leaving.map(|it| store.disconnect(it.connection))).await.iter().all(Result::is_ok));
+        let wake = Wake { device: devices[place].device, node: (!leaves).then_some(*last_node) };
+        assert_eq!(store.enqueue(&devices[place], message(b""), 9, NOW).await, Ok(Enqueued::Stored(wake)));
+    };
+    join_all(join_all(uaids.map(&dial)).await.into_iter().enumerate().map(&check)).await;
 }
 
 async fn subscriptions_are_capped_and_die_with_their_messages(store: &Store) {

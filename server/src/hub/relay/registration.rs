@@ -94,7 +94,7 @@ impl Hub {
     /// Its user may be new to a campaign's audience, and its endpoint new to waiting messages.
     async fn welcome(&self, Registered { device, token }: Registered) -> Result<Token, RelayRefusal> {
         self.relay.due.notify_one();
-        self.push_campaigns(vec![device], None).await?;
+        self.push_waiting_campaigns(device).await?;
         Ok(token)
     }
 

@@ -1,4 +1,4 @@
-//! The statements that every message passes through, for many devices at once. Each engine has its own: PostgreSQL's
+//! The statements that every message and connection passes through, for many devices at once. Each engine has its own: PostgreSQL's
 //! take arrays, since a statement costs it more than a row does.
 
 mod postgres;
@@ -6,12 +6,12 @@ mod rows;
 mod sqlite;
 
 pub use rows::Queued;
-pub(super) use rows::{LockedDevice, LockedSubscription};
+pub(super) use rows::{LockedDevice, LockedSubscription, NewConnection};
 pub(super) use sqlite::move_from_journal;
 
 use super::engine::Sql;
 use super::{Result, wakes};
-use crate::model::{DeviceId, MessageId, Millis, NodeId, SendId, StoredMessage, Subscription, Token};
+use crate::model::{Connection, DeviceId, MessageId, Millis, NodeId, SendId, StoredMessage, Token};
 use futures_util::future::try_join_all;
 use rows::Growth;
 use std::collections::BTreeMap;
@@ -36,14 +36,6 @@ pub(super) async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result
     match sql {
         Sql::Sqlite(_) => sqlite::lock_subscriptions(sql, tokens).await,
         Sql::Postgres(_) => postgres::lock_subscriptions(sql, tokens).await,
-    }
-}
-
-/// In any order. A UPA token is not an endpoint.
-pub(super) async fn find_endpoints(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<Subscription>> {
-    match sql {
-        Sql::Sqlite(_) => sqlite::find_endpoints(sql, tokens).await,
-        Sql::Postgres(_) => postgres::find_endpoints(sql, tokens).await,
     }
 }
 
@@ -95,5 +87,37 @@ pub(super) async fn delete_messages(
     match sql {
         Sql::Sqlite(_) => sqlite::delete_messages(sql, messages).await,
         Sql::Postgres(_) => postgres::delete_messages(sql, messages).await,
+    }
+}
+
+/// For devices that are locked, each once.
+pub(super) async fn record_connections(sql: Sql<'_>, connections: &[NewConnection]) -> Result<()> {
+    match sql {
+        Sql::Sqlite(_) => sqlite::record_connections(sql, connections).await,
+        Sql::Postgres(_) => postgres::record_connections(sql, connections).await,
+    }
+}
+
+/// Takes the node from each device that has had no later connection. The devices must differ.
+pub(super) async fn clear_nodes(sql: Sql<'_>, ended: &[Connection]) -> Result<()> {
+    match sql {
+        Sql::Sqlite(_) => sqlite::clear_nodes(sql, ended).await,
+        Sql::Postgres(_) => postgres::clear_nodes(sql, ended).await,
+    }
+}
+
+/// Also counts each device as active today for its apps.
+pub(super) async fn mark_seen(sql: Sql<'_>, devices: &[DeviceId], now: Millis) -> Result<()> {
+    match sql {
+        Sql::Sqlite(_) => sqlite::mark_seen(sql, devices, now).await,
+        Sql::Postgres(_) => postgres::mark_seen(sql, devices, now).await,
+    }
+}
+
+/// For receivers that have no receipt for the send yet.
+pub(super) async fn insert_receipts(sql: Sql<'_>, send: SendId, receivers: &[String]) -> Result<()> {
+    match sql {
+        Sql::Sqlite(_) => sqlite::insert_receipts(sql, send, receivers).await,
+        Sql::Postgres(_) => postgres::insert_receipts(sql, send, receivers).await,
     }
 }

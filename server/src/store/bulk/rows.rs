@@ -9,9 +9,6 @@ use crate::store::engine::values::{Cells, FromRow};
 pub const DEVICE: &str = "d.id, d.connection, d.node, d.seen_at, d.backlog_bytes, d.queued";
 /// Of `subscriptions s`, after those.
 pub const SUBSCRIPTION: &str = "s.id, s.token, s.app_id, s.backlog";
-pub const ENDPOINTS: &str = "
-    SELECT s.id, s.device_id, s.channel, s.token, s.vapid_key, d.bridge_route IS NOT NULL
-    FROM subscriptions s JOIN devices d ON d.id = s.device_id WHERE s.app_id IS NULL";
 pub const INSERT: &str = "
     INSERT INTO messages (id, device_id, subscription_id, urgency, topic, expires_at, connection, fleeting, headers, body, send_id)";
 
@@ -53,6 +50,13 @@ pub struct Growth<'a> {
     pub wakes: Vec<(NodeId, Vec<u8>)>,
 }
 
+#[derive(Clone, Copy)]
+pub struct NewConnection {
+    pub connection: Connection,
+    pub node: Option<NodeId>,
+    pub key: Option<KeyId>,
+}
+
 impl LockedDevice {
     pub fn is_relayed(&self) -> bool {
         self.node == Some(RELAY_NODE)
@@ -74,12 +78,5 @@ impl FromRow for LockedSubscription {
     fn from_cells(cells: &mut Cells) -> Result<Self> {
         let (device, id, token, app, backlog) = FromRow::from_cells(cells)?;
         Ok(Self { device, id, token, app, backlog })
-    }
-}
-
-impl FromRow for Subscription {
-    fn from_cells(cells: &mut Cells) -> Result<Self> {
-        let (id, device, channel) = FromRow::from_cells(cells)?;
-        Ok(Self { id, device, channel, token: cells.take()?, vapid_key: cells.take()?, bridged: cells.take()? })
     }
 }

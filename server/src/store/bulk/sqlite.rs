@@ -1,5 +1,5 @@
 use super::rows::*;
-use crate::model::{DeviceId, MessageId, Millis, SendId, StoredMessage, Subscription, Token};
+use crate::model::{Connection, DAY, DeviceId, MessageId, Millis, SendId, StoredMessage, Token};
 use crate::store::Result;
 use crate::store::backlog::remove_messages;
 use crate::store::engine::Sql;
@@ -13,7 +13,6 @@ static FIND_SUBSCRIPTION: LazyLock<String> = LazyLock::new(|| {
          WHERE s.token = ?1 AND d.seen_at >= 0"
     )
 });
-static FIND_ENDPOINT: LazyLock<String> = LazyLock::new(|| format!("{ENDPOINTS} AND s.token = ?1"));
 static INSERT_ONE: LazyLock<String> =
     LazyLock::new(|| format!("{INSERT} VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)"));
 
@@ -58,14 +57,6 @@ pub async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<Lo
     Ok(locked)
 }
 
-pub async fn find_endpoints(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<Subscription>> {
-    let mut found = Vec::new();
-    for token in tokens {
-        found.extend(sql.first::<Subscription>(&FIND_ENDPOINT, &[token]).await?);
-    }
-    Ok(found)
-}
-
 pub async fn insert(sql: Sql<'_>, growth: &Growth<'_>, now: Millis) -> Result<()> {
     for (locked, message) in growth.messages {
         let StoredMessage { id, device, subscription, urgency, topic, expires_at, fleeting, headers, body, send } =
@@ -100,4 +91,36 @@ pub async fn delete_messages(
         of_sends.extend(sends.into_iter().flatten().map(|send| (*id, *device, send)));
     }
     Ok(of_sends)
+}
+
+pub async fn record_connections(sql: Sql<'_>, connections: &[NewConnection]) -> Result<()> {
+    const RECORD: &str = "UPDATE devices SET connection = ?2, node = ?3, key_id = ?4 WHERE id = ?1";
+    for NewConnection { connection, node, key } in connections {
+        sql.execute(RECORD, &[&connection.device, &connection.number, node, key]).await?;
+    }
+    Ok(())
+}
+
+pub async fn clear_nodes(sql: Sql<'_>, ended: &[Connection]) -> Result<()> {
+    for Connection { device, number } in ended {
+        sql.execute("UPDATE devices SET node = NULL WHERE id = ?1 AND connection = ?2", &[device, number]).await?;
+    }
+    Ok(())
+}
+
+pub async fn mark_seen(sql: Sql<'_>, devices: &[DeviceId], now: Millis) -> Result<()> {
+    const ACTIVE: &str = "INSERT INTO activity SELECT ?2, app_id, device_id FROM subscriptions
+                          WHERE device_id = ?1 AND app_id IS NOT NULL ON CONFLICT DO NOTHING";
+    for device in devices {
+        sql.execute("UPDATE devices SET seen_at = ?2 WHERE id = ?1 AND seen_at >= 0", &[device, &now]).await?;
+        sql.execute(ACTIVE, &[device, &(now / DAY)]).await?;
+    }
+    Ok(())
+}
+
+pub async fn insert_receipts(sql: Sql<'_>, send: SendId, receivers: &[String]) -> Result<()> {
+    for receiver in receivers {
+        sql.execute("INSERT INTO receipts VALUES (?1, ?2, 0)", &[&send, receiver]).await?;
+    }
+    Ok(())
 }

@@ -123,9 +123,11 @@ impl Store {
 
 async fn oldest_messages(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<Vec<Relayed>> {
     const OLDEST: &str = "
-        SELECT m.id, m.send_id, m.expires_at, m.fleeting, p.payload, p.source IS NULL
-        FROM messages m JOIN sends p ON p.id = m.send_id
-        WHERE m.device_id = ?1 AND m.urgency = ?2 AND m.expires_at > ?3 ORDER BY m.sequence LIMIT ?4";
+        SELECT m.id, m.send_id, m.expires_at, m.fleeting, (SELECT payload FROM sends WHERE id = m.send_id),
+               (SELECT source IS NULL FROM sends WHERE id = m.send_id)
+        FROM messages m
+        WHERE m.device_id = ?1 AND m.urgency = ?2 AND m.expires_at + 0 > ?3 AND COALESCE(m.send_id, 0) > 0
+        ORDER BY m.sequence LIMIT ?4";
     // An edit takes back a copy whose receipt has no stage, and this one may be about to arrive.
     const KEEP: &str = "UPDATE receipts SET stages = stages | ?3 WHERE send_id = ?1 AND receiver = ?2";
     type Row = ((MessageId, SendId, Millis, bool), Json<UpaMessage>, bool);

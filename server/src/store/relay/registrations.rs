@@ -3,7 +3,7 @@
 use crate::model::relay::{Destination, RELAY_NODE};
 use crate::model::*;
 use crate::store::bulk::LockedDevice;
-use crate::store::devices::mark_seen;
+use crate::store::bulk::mark_seen;
 use crate::store::engine::Sql;
 use crate::store::engine::values::Json;
 use crate::store::removal::remove_device;
@@ -46,8 +46,9 @@ struct Relay {
 /// Locks the registration's device. One that the sweep has begun to remove is no longer there.
 async fn find(sql: Sql<'_>, secret_digest: &[u8]) -> Result<Option<Relay>> {
     const OWNER: &str = "SELECT device_id FROM relays WHERE secret_digest = ?1";
-    const READ: &str = "SELECT s.token, r.app_id, r.code_digest, r.destination
-                        FROM relays r JOIN subscriptions s ON s.id = r.subscription_id WHERE r.device_id = ?1";
+    const READ: &str =
+        "SELECT (SELECT token FROM subscriptions WHERE id = subscription_id), app_id, code_digest, destination
+                        FROM relays WHERE device_id = ?1";
     let Some(device) = sql.first(OWNER, &[&secret_digest]).await? else { return Ok(None) };
     if LockedDevice::lock(sql, device).await?.is_none() {
         return remove_device(sql, device).await.map(|()| None);
@@ -63,7 +64,7 @@ async fn find(sql: Sql<'_>, secret_digest: &[u8]) -> Result<Option<Relay>> {
 async fn renew(sql: Sql<'_>, device: DeviceId, user_id: &Option<String>, now: Millis) -> Result<()> {
     const RENEW: &str = "UPDATE subscriptions SET user_id = ?2, registered_at = ?3 WHERE device_id = ?1";
     sql.execute(RENEW, &[&device, user_id, &now]).await?;
-    mark_seen(sql, device, now).await
+    mark_seen(sql, &[device], now).await
 }
 
 async fn create(sql: Sql<'_>, application: &Application, code_digest: &[u8], now: Millis) -> Result<Registered> {
@@ -183,7 +184,7 @@ impl Store {
         self.run(async move |sql| {
             let Some(relay) = find(sql, &secret_digest).await? else { return Ok(false) };
             let (device, mut tally) = (relay.registered.device, Tally::default());
-            mark_seen(sql, device, now).await?;
+            mark_seen(sql, &[device], now).await?;
             for (send, stage) in &reports {
                 tally.mark(sql, *send, device, *stage).await?;
             }
