@@ -5,6 +5,7 @@ mod bridged;
 mod campaigns;
 mod console;
 mod keys;
+mod plans;
 mod queues;
 mod removal;
 
@@ -31,8 +32,7 @@ macro_rules! on_every_store {
         mod on_postgres {
             $(#[tokio::test]
             async fn $case() {
-                let postgres = crate::support::Postgres::start().await;
-                super::$case(&crate::store::open(Some(&postgres), None).await).await;
+                crate::store::plans::run_with_checked_plans(super::$case).await;
             })*
         }
     };
