@@ -8,7 +8,7 @@ use crate::bus::nats::Nats;
 use crate::config::{Config, Options, PublicUrl};
 use crate::hub::Hub;
 use crate::model::NodeId;
-use crate::net::{Listener, Site, tls::Certificates, tls_files::TlsFiles};
+use crate::net::{HttpServer, Listener, tls::Certificates, tls_files::TlsFiles};
 use crate::store::{DataFolder, Store};
 use futures_util::StreamExt;
 use futures_util::future::OptionFuture;
@@ -69,11 +69,11 @@ impl Server {
         };
 
         let hub = &server.hub;
-        let site = Arc::new(Site { hub: hub.clone(), router: crate::doors::router(hub.clone()), tls });
+        let http = Arc::new(HttpServer { hub: hub.clone(), router: crate::doors::router(hub.clone()), tls });
         let metrics_site =
-            Arc::new(Site { hub: hub.clone(), router: crate::doors::metrics_router(hub.clone()), tls: None });
-        for (site, listeners) in [(site, listeners), (metrics_site, metrics_listeners)] {
-            listeners.into_iter().for_each(|listener| drop(hub.tasks.spawn(site.clone().serve(listener))));
+            Arc::new(HttpServer { hub: hub.clone(), router: crate::doors::metrics_router(hub.clone()), tls: None });
+        for (http, listeners) in [(http, listeners), (metrics_site, metrics_listeners)] {
+            listeners.into_iter().for_each(|listener| drop(hub.tasks.spawn(http.clone().serve(listener))));
         }
         if let Some(files) = files {
             hub.tasks.spawn(hub.stopping.clone().run_until_cancelled_owned(files.follow()));

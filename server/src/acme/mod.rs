@@ -66,7 +66,7 @@ impl Acme {
     async fn step(&mut self) -> Result<(), StoreError> {
         self.follow_store().await?;
         let seen = self.held.as_ref().map(|(pem, _)| pem.clone());
-        if !self.is_due() || !self.record.take_turn(seen, now(), now() + TURN).await? {
+        if !self.is_due() || !self.record.lease_batch(seen, now(), now() + TURN).await? {
             return Ok(());
         }
         log::info!("ordering a certificate for {} from {}", self.authority.name, self.authority.directory);
@@ -74,7 +74,7 @@ impl Acme {
             Ok(pem) => self.keep(pem).await,
             Err(failure) => self.back_off(&failure).await?,
         };
-        self.record.end_turn(now() + pause).await
+        self.record.end_batch(now() + pause).await
     }
 
     /// With a third of its life left, as Let's Encrypt advises.

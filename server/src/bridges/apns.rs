@@ -2,7 +2,7 @@
 
 use super::credential::{Credential, Issued, sign};
 use super::https::{self, Reply};
-use super::{Bridge, BridgeError, Parcel};
+use super::{Bridge, BridgeError, BridgePush};
 use crate::config::ApnsApp;
 use crate::jwt;
 use crate::model::{BridgeRoute, Millis, SECOND, now};
@@ -41,8 +41,8 @@ impl Apns {
         Ok(Issued { token: token.into(), renew_at: signed_at + RENEW_AFTER })
     }
 
-    fn request(&self, parcel: Parcel<'_>) -> Result<RequestBuilder, BridgeError> {
-        let Parcel { route, channel, message } = parcel;
+    fn request(&self, push: BridgePush<'_>) -> Result<RequestBuilder, BridgeError> {
+        let BridgePush { route, channel, message } = push;
         // An alert that the app's notification service extension can replace once it has decrypted the body.
         let aps = route.aps.clone().unwrap_or_else(|| json!({"alert": {"body": "New message"}, "mutable-content": 1}));
         let (push_type, priority) = kind_and_priority(&aps, message.urgency);
@@ -54,7 +54,7 @@ impl Apns {
             .header("apns-push-type", push_type)
             .header("apns-priority", priority)
             .header("apns-expiration", expiration)
-            .json(&parcel.pack(json!({"aps": aps, "ver": message.id.to_text()}))?);
+            .json(&push.pack(json!({"aps": aps, "ver": message.id.to_text()}))?);
         Ok(match &message.topic {
             // A topic belongs to one subscription. Together they fill Apple's 64 bytes at most.
             Some(topic) => request.header("apns-collapse-id", format!("{}{topic}", channel.simple())),
@@ -62,8 +62,8 @@ impl Apns {
         })
     }
 
-    async fn post(&self, parcel: Parcel<'_>, rejected: Option<&Secret>) -> Result<(Reply, Secret), BridgeError> {
-        let request = self.request(parcel)?;
+    async fn post(&self, push: BridgePush<'_>, rejected: Option<&Secret>) -> Result<(Reply, Secret), BridgeError> {
+        let request = self.request(push)?;
         let token = self.credential.get(now(), rejected, || std::future::ready(self.sign())).await?;
         Ok((https::call(request.header("authorization", format!("bearer {}", token.expose()))).await?, token))
     }
@@ -84,11 +84,11 @@ impl Bridge for Apns {
         Ok(())
     }
 
-    fn send<'a>(&'a self, parcel: Parcel<'a>) -> BoxFuture<'a, Result<(), BridgeError>> {
+    fn send<'a>(&'a self, push: BridgePush<'a>) -> BoxFuture<'a, Result<(), BridgeError>> {
         Box::pin(async move {
-            let (mut reply, token) = self.post(parcel, None).await?;
+            let (mut reply, token) = self.post(push, None).await?;
             if reply.body["reason"] == "ExpiredProviderToken" {
-                (reply, _) = self.post(parcel, Some(&token)).await?;
+                (reply, _) = self.post(push, Some(&token)).await?;
             }
             // Not BadDeviceToken: mixing up the sandbox and production gives it for every device.
             if reply.status == StatusCode::GONE {

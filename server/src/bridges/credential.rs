@@ -22,14 +22,14 @@ pub struct Issued {
 }
 
 #[derive(Clone)]
-struct Held {
+struct CachedToken {
     token: Result<Secret, BridgeError>,
     renew_at: Millis,
 }
 
 #[derive(Default)]
 pub struct Credential {
-    held: Arc<Mutex<Option<Held>>>,
+    cached: Arc<Mutex<Option<CachedToken>>>,
     /// Locked while it is renewed, so that a burst of pushes asks for one token.
     renewing: Arc<tokio::sync::Mutex<()>>,
 }
@@ -44,19 +44,19 @@ impl Credential {
         issue: impl FnOnce() -> Issuing,
     ) -> Result<Secret, BridgeError> {
         let old = match self.current(rejected) {
-            Some(held) if now < held.renew_at => return held.token,
-            held => held.and_then(|held| held.token.ok()),
+            Some(cached) if now < cached.renew_at => return cached.token,
+            cached => cached.and_then(|cached| cached.token.ok()),
         };
         let turn = match (self.renewing.clone().try_lock_owned(), &old) {
             (Ok(turn), _) => turn,
             (Err(_), Some(old)) => return Ok(old.clone()),
             (Err(_), None) => self.renewing.clone().lock_owned().await,
         };
-        if let Some(held) = self.current(rejected).filter(|held| now < held.renew_at) {
-            return held.token;
+        if let Some(cached) = self.current(rejected).filter(|cached| now < cached.renew_at) {
+            return cached.token;
         }
         // A task of its own, so that it ends, and its failure is remembered, whatever becomes of this push.
-        let renewal = renew(self.held.clone(), now, issue());
+        let renewal = renew(self.cached.clone(), now, issue());
         let renewal = tokio::spawn(async move { (renewal.await, turn).0 });
         let renewed = async { renewal.await.unwrap_or(Err(BridgeError::TimedOut)) };
         match old {
@@ -65,29 +65,30 @@ impl Credential {
         }
     }
 
-    fn current(&self, rejected: Option<&Secret>) -> Option<Held> {
-        let mut held = self.held.lock();
-        held.take_if(|held| held.token.as_ref().is_ok_and(|token| Some(token) == rejected));
-        held.clone()
+    fn current(&self, rejected: Option<&Secret>) -> Option<CachedToken> {
+        let mut cached = self.cached.lock();
+        cached.take_if(|cached| cached.token.as_ref().is_ok_and(|token| Some(token) == rejected));
+        cached.clone()
     }
 }
 
 async fn renew(
-    held: Arc<Mutex<Option<Held>>>,
+    cached: Arc<Mutex<Option<CachedToken>>>,
     now: Millis,
     issuing: impl Future<Output = Result<Issued, BridgeError>>,
 ) -> Result<Secret, BridgeError> {
     let started = Instant::now();
     let issued = timeout(RENEWAL_TIMEOUT, issuing).await.unwrap_or(Err(BridgeError::TimedOut));
-    let mut held = held.lock();
+    let mut cached = cached.lock();
     let next = match issued {
-        Ok(Issued { token, renew_at }) => Held { token: Ok(token), renew_at },
+        Ok(Issued { token, renew_at }) => CachedToken { token: Ok(token), renew_at },
         Err(error) => {
-            let (old, waited) = (held.take().and_then(|held| held.token.ok()), started.elapsed().as_secs() as Millis);
-            Held { token: old.ok_or(error), renew_at: now + waited * SECOND + PAUSE_AFTER_FAILURE }
+            let (old, waited) =
+                (cached.take().and_then(|cached| cached.token.ok()), started.elapsed().as_secs() as Millis);
+            CachedToken { token: old.ok_or(error), renew_at: now + waited * SECOND + PAUSE_AFTER_FAILURE }
         }
     };
-    held.insert(next).token.clone()
+    cached.insert(next).token.clone()
 }
 
 pub fn sign(key: &jwt::Key, key_id: Option<&str>, claims: &Value) -> Result<String, BridgeError> {

@@ -2,7 +2,7 @@
 
 use super::credential::{Credential, Issued, sign};
 use super::https::{self, Reply};
-use super::{Bridge, BridgeError, Parcel};
+use super::{Bridge, BridgeError, BridgePush};
 use crate::config::FcmApp;
 use crate::jwt;
 use crate::model::{BridgeRoute, Millis, SECOND, now};
@@ -108,15 +108,15 @@ impl Bridge for Fcm {
         Ok(())
     }
 
-    fn send<'a>(&'a self, parcel: Parcel<'a>) -> BoxFuture<'a, Result<(), BridgeError>> {
+    fn send<'a>(&'a self, push: BridgePush<'a>) -> BoxFuture<'a, Result<(), BridgeError>> {
         Box::pin(async move {
             // A topic is not made a collapse key: FCM keeps four for a device, and drops the messages of any more.
             let android = json!({
-                "ttl": format!("{}s", parcel.message.ttl_secs),
-                "priority": if parcel.message.urgency == Urgency::High { "HIGH" } else { "NORMAL" },
-                "data": parcel.pack(json!({}))?,
+                "ttl": format!("{}s", push.message.ttl_secs),
+                "priority": if push.message.urgency == Urgency::High { "HIGH" } else { "NORMAL" },
+                "data": push.pack(json!({}))?,
             });
-            let body = json!({"message": {"token": parcel.route.token, "android": android}});
+            let body = json!({"message": {"token": push.route.token, "android": android}});
             let (mut reply, token) = self.post(&body, None).await?;
             // That code is about the APNs key that the Firebase project holds, which no new access token mends.
             if reply.status == StatusCode::UNAUTHORIZED && error_code(&reply.body["error"]) != "THIRD_PARTY_AUTH_ERROR"

@@ -49,11 +49,11 @@ trait Bridge: Send + Sync {
     fn check(&self, route: &BridgeRoute) -> Result<(), String>;
 
     /// Succeeds once the vendor has accepted the message.
-    fn send<'a>(&'a self, parcel: Parcel<'a>) -> BoxFuture<'a, Result<(), BridgeError>>;
+    fn send<'a>(&'a self, push: BridgePush<'a>) -> BoxFuture<'a, Result<(), BridgeError>>;
 }
 
 #[derive(Clone, Copy)]
-pub struct Parcel<'a> {
+pub struct BridgePush<'a> {
     pub route: &'a BridgeRoute,
     pub channel: ChannelId,
     pub message: &'a Message,
@@ -96,13 +96,13 @@ impl Bridges {
         self.find(route).map(|bridge| bridge.check(route))
     }
 
-    pub async fn send(&self, parcel: Parcel<'_>) -> Result<(), BridgeError> {
-        let bridge = self.find(parcel.route).ok_or(BridgeError::UnknownApp)?;
-        tokio::time::timeout(self.timeout, bridge.send(parcel)).await.unwrap_or(Err(BridgeError::TimedOut))
+    pub async fn send(&self, push: BridgePush<'_>) -> Result<(), BridgeError> {
+        let bridge = self.find(push.route).ok_or(BridgeError::UnknownApp)?;
+        tokio::time::timeout(self.timeout, bridge.send(push)).await.unwrap_or(Err(BridgeError::TimedOut))
     }
 }
 
-impl Parcel<'_> {
+impl BridgePush<'_> {
     /// Adds the message to `payload`, under the names that autopush's clients read.
     fn pack(self, mut payload: Value) -> Result<Value, BridgeError> {
         let Message { body, headers, .. } = self.message;

@@ -6,13 +6,13 @@ use crate::model::{DeviceId, Handoff, NodeId};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Notice {
+pub enum BusMessage {
     /// The device's connection is to look at the store.
     Wake(DeviceId),
     Message(Handoff),
 }
 
-impl Notice {
+impl BusMessage {
     pub fn device(&self) -> DeviceId {
         match self {
             Self::Wake(device) => *device,
@@ -23,5 +23,5 @@ impl Notice {
 
 pub trait Bus: Send + Sync {
     /// Never waits.
-    fn send(&self, node: NodeId, notice: Notice);
+    fn send(&self, node: NodeId, notice: BusMessage);
 }

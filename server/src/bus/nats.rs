@@ -1,4 +1,4 @@
-use super::{Bus, Notice};
+use super::{Bus, BusMessage};
 use crate::model::NodeId;
 use async_nats::{Client, ConnectOptions, Event, ServerAddr};
 use futures_util::{Stream, StreamExt};
@@ -19,7 +19,7 @@ const MAX_QUEUED_PACKS: usize = 64;
 const FORMAT: u8 = 1;
 
 pub struct Nats {
-    outgoing: mpsc::Sender<(NodeId, Notice)>,
+    outgoing: mpsc::Sender<(NodeId, BusMessage)>,
 }
 
 impl Nats {
@@ -28,7 +28,7 @@ impl Nats {
         urls: &[Secret],
         authorities: Option<&Path>,
         node: NodeId,
-    ) -> Result<(Self, impl Stream<Item = Notice> + use<>), String> {
+    ) -> Result<(Self, impl Stream<Item = BusMessage> + use<>), String> {
         let addresses = urls.iter().map(|url| url.expose().trim().parse()).collect::<Result<Vec<ServerAddr>, _>>();
         let addresses = addresses.map_err(|_| "--bus is not a nats:// or tls:// URL")?;
         let last_logged = Mutex::default();
@@ -58,9 +58,9 @@ impl Nats {
 }
 
 impl Bus for Nats {
-    fn send(&self, node: NodeId, notice: Notice) {
-        let is_large = matches!(&notice, Notice::Message(handoff) if handoff.message.bytes() > MAX_CARRIED_BYTES);
-        let _ = self.outgoing.try_send((node, if is_large { Notice::Wake(notice.device()) } else { notice }));
+    fn send(&self, node: NodeId, notice: BusMessage) {
+        let is_large = matches!(&notice, BusMessage::Message(handoff) if handoff.message.bytes() > MAX_CARRIED_BYTES);
+        let _ = self.outgoing.try_send((node, if is_large { BusMessage::Wake(notice.device()) } else { notice }));
     }
 }
 
@@ -69,10 +69,10 @@ fn subject(node: NodeId) -> String {
 }
 
 /// What has gathered for one node goes in one message of NATS.
-async fn publish(client: Client, mut queue: mpsc::Receiver<(NodeId, Notice)>) {
+async fn publish(client: Client, mut queue: mpsc::Receiver<(NodeId, BusMessage)>) {
     let mut gathered = Vec::new();
     while queue.recv_many(&mut gathered, MAX_PACKED_NOTICES).await > 0 {
-        let mut by_node = BTreeMap::<NodeId, Vec<Notice>>::new();
+        let mut by_node = BTreeMap::<NodeId, Vec<BusMessage>>::new();
         gathered.drain(..).for_each(|(node, notice)| by_node.entry(node).or_default().push(notice));
         for (node, notices) in by_node {
             let packed = postcard::to_stdvec(&(FORMAT, notices)).expect("a notice can be written");
@@ -84,7 +84,7 @@ async fn publish(client: Client, mut queue: mpsc::Receiver<(NodeId, Notice)>) {
 }
 
 /// Nothing for another release's format, since the store says the same within a second.
-fn unpack(packed: &[u8]) -> Vec<Notice> {
+fn unpack(packed: &[u8]) -> Vec<BusMessage> {
     match postcard::from_bytes(packed) {
         Ok((FORMAT, notices)) => notices,
         _ => Vec::new(),

@@ -22,7 +22,7 @@ pub use caller::Hop;
 pub use health::metrics_router;
 
 use crate::hub::StoreError;
-use crate::hub::{Caller, Crowded, Hub};
+use crate::hub::{Caller, Hub, Overload};
 use axum::Router;
 use axum::http::header::{AsHeaderName, RETRY_AFTER};
 use axum::http::{HeaderMap, StatusCode, Uri};
@@ -35,7 +35,7 @@ const STORE_RETRY_SECS: u64 = 30;
 /// The device has to come back before a full backlog has room, so there is no point in hurrying.
 const BACKLOG_RETRY_SECS: u64 = 300;
 /// Requests and HTTP connections come and go quickly.
-const CROWDED_RETRY_SECS: u64 = 5;
+const OVERLOAD_RETRY_SECS: u64 = 5;
 
 pub fn router(hub: Arc<Hub>) -> Router {
     let router = Router::new()
@@ -59,12 +59,12 @@ pub fn router(hub: Arc<Hub>) -> Router {
 }
 
 /// The answer to a request that is refused before any door sees it.
-pub fn crowded_reply(crowded: Crowded, what: &str, uri: &Uri, caller: Caller) -> Response {
-    log::debug!("a request from {} was refused: too many {what} ({crowded:?})", caller.address);
+pub fn overload_reply(overload: Overload, what: &str, uri: &Uri, caller: Caller) -> Response {
+    log::debug!("a request from {} was refused: too many {what} ({overload:?})", caller.address);
     if uri.path().starts_with("/v1/relay/") {
-        return relay::Error::crowded(crowded, what, CROWDED_RETRY_SECS).into_response();
+        return relay::Error::overload(overload, what, OVERLOAD_RETRY_SECS).into_response();
     }
-    webpush::Error::crowded(crowded, what, CROWDED_RETRY_SECS).into_response()
+    webpush::Error::overload(overload, what, OVERLOAD_RETRY_SECS).into_response()
 }
 
 /// As much of a store's failure as a stranger may know.

@@ -45,7 +45,7 @@ struct Target {
 }
 
 /// A device that has shown its secret.
-struct Known {
+struct AuthenticatedDevice {
     target: Target,
     uaid: Uaid,
     device: DeviceId,
@@ -84,7 +84,7 @@ impl FromRequestParts<Arc<Hub>> for Target {
     }
 }
 
-impl FromRequestParts<Arc<Hub>> for Known {
+impl FromRequestParts<Arc<Hub>> for AuthenticatedDevice {
     type Rejection = Error;
 
     async fn from_request_parts(parts: &mut Parts, hub: &Arc<Hub>) -> Result<Self, Error> {
@@ -124,14 +124,14 @@ async fn register(
     Ok(([(CACHE_CONTROL, "no-store")], Json(reply)))
 }
 
-async fn list(State(hub): State<Arc<Hub>>, known: Known) -> Result<Json<Value>, Error> {
+async fn list(State(hub): State<Arc<Hub>>, known: AuthenticatedDevice) -> Result<Json<Value>, Error> {
     let channels = hub.channels(known.device).await.map_err(|error| Error::store(&hub, &error))?;
     Ok(Json(json!({"uaid": known.uaid, "channelIDs": channels})))
 }
 
 async fn update(
     State(hub): State<Arc<Hub>>,
-    known: Known,
+    known: AuthenticatedDevice,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Json<Value>, Error> {
@@ -148,7 +148,7 @@ async fn update(
     Ok(Json(json!({})))
 }
 
-async fn unregister(State(hub): State<Arc<Hub>>, known: Known) -> Result<Json<Value>, Error> {
+async fn unregister(State(hub): State<Arc<Hub>>, known: AuthenticatedDevice) -> Result<Json<Value>, Error> {
     hub.remove_device(known.device).await.map_err(|error| Error::store(&hub, &error))?;
     Ok(Json(json!({})))
 }
@@ -156,7 +156,7 @@ async fn unregister(State(hub): State<Arc<Hub>>, known: Known) -> Result<Json<Va
 async fn subscribe(
     State(hub): State<Arc<Hub>>,
     caller: Caller,
-    known: Known,
+    known: AuthenticatedDevice,
     headers: HeaderMap,
     body: Body,
 ) -> Result<Json<Value>, Error> {
@@ -165,7 +165,7 @@ async fn subscribe(
     open(&hub, known.device, wanted).await.map(Json)
 }
 
-async fn unsubscribe(State(hub): State<Arc<Hub>>, known: Known) -> Result<Json<Value>, Error> {
+async fn unsubscribe(State(hub): State<Arc<Hub>>, known: AuthenticatedDevice) -> Result<Json<Value>, Error> {
     let channel = known.target.channel_id.and_then(|text| text.parse().ok()).ok_or_else(Error::gone)?;
     let existed = hub.unsubscribe(known.device, channel).await.map_err(|error| Error::store(&hub, &error))?;
     existed.then(|| Json(json!({}))).ok_or_else(Error::gone)

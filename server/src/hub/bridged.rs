@@ -2,14 +2,14 @@
 //! keeps the message, so "accepted" means that the vendor has accepted it.
 
 use super::{Caller, Hub, PushRefusal, Throttled};
-use crate::bridges::{self, BridgeError, Parcel};
-use crate::bus::Notice;
+use crate::bridges::{self, BridgeError, BridgePush};
+use crate::bus::BusMessage;
 use crate::model::{BridgeRoute, DeviceId, KeyId, Message, Subscription, Uaid, digest, now, random_hex};
 use crate::store::{HttpDevice, StoreError};
 use subtle::ConstantTimeEq;
 use wakeline_protocol::ChannelId;
 
-pub struct Enrolled {
+pub struct NewDevice {
     pub device: DeviceId,
     pub uaid: Uaid,
     /// Only its digest is kept.
@@ -27,15 +27,15 @@ impl Hub {
         route: Option<BridgeRoute>,
         caller: Caller,
         key: Option<KeyId>,
-    ) -> Result<Result<Enrolled, Throttled>, StoreError> {
+    ) -> Result<Result<NewDevice, Throttled>, StoreError> {
         if let Err(throttled) = self.rates.new_devices.check_address(caller) {
             return Ok(Err(throttled));
         }
-        self.room.check_for_record()?;
+        self.capacity.check_for_record()?;
         let (uaid, secret) = (Uaid::new_v4(), random_hex::<32>());
         let http = HttpDevice { secret_digest: digest(&secret), route };
         let device = self.store.create_device_with_key(uaid, Some(http), None, key, now()).await?.device;
-        Ok(Ok(Enrolled { device, uaid, secret }))
+        Ok(Ok(NewDevice { device, uaid, secret }))
     }
 
     /// Returns the device with its route, and counts it as seen.
@@ -65,7 +65,7 @@ impl Hub {
         self.store.remove_device(device).await?;
         channels.into_iter().for_each(|(_, token)| self.endpoints.remove(token));
         // If it is connected, it finds at the store that it is gone.
-        self.hear(Notice::Wake(device));
+        self.hear(BusMessage::Wake(device));
         Ok(())
     }
 
@@ -77,7 +77,7 @@ impl Hub {
     pub(super) async fn push_over_bridge(&self, to: &Subscription, message: &Message) -> Result<(), PushRefusal> {
         let mut route = self.current_route(to).await?;
         loop {
-            match self.bridges.send(Parcel { route: &route, channel: to.channel, message }).await {
+            match self.bridges.send(BridgePush { route: &route, channel: to.channel, message }).await {
                 Ok(()) => {
                     self.metrics.bridged.add(1);
                     // The vendor has the message, so a failure here must not have the sender repeat it.

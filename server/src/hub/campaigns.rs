@@ -46,7 +46,7 @@ pub(super) type FannedOut = BTreeSet<(AppId, SendId, i64)>;
 impl Hub {
     pub async fn publish_campaign(&self, app: AppId, draft: CampaignDraft) -> Result<SendId, CampaignError> {
         draft.check().map_err(CampaignError::Invalid)?;
-        self.room.check_for_message()?;
+        self.capacity.check_for_message()?;
         let id = self.store.add_campaign(app, draft, self.config.limits.max_campaigns.into(), now()).await??;
         self.announce_campaigns();
         Ok(id)
@@ -85,7 +85,7 @@ impl Hub {
         device_id: &str,
         receiver: Receiver,
     ) -> Result<Option<Campaign>, StoreError> {
-        self.room.check_for_record()?;
+        self.capacity.check_for_record()?;
         let campaign = self.store.claim_campaign(app, device_id, receiver, now()).await?;
         self.metrics.fetched.add(campaign.is_some().into());
         Ok(campaign)
@@ -100,7 +100,7 @@ impl Hub {
         remove: Vec<String>,
     ) -> Result<BTreeSet<String>, CampaignError> {
         if !add.is_empty() {
-            self.room.check_for_record()?;
+            self.capacity.check_for_record()?;
         }
         let too_many = || CampaignError::Invalid(format!("add would give the user more than {MAX_TAGS_PER_USER} tags"));
         let tags = self.store.change_tags(app, user_id.clone(), add, remove).await?.ok_or_else(too_many)?;

@@ -25,7 +25,7 @@ impl Hub {
                 self.relay_campaigns(),
                 self.follow_broadcasts(),
                 self.follow_wakes(),
-                self.follow_room(),
+                self.follow_capacity(),
                 self.follow_removed_keys(),
                 self.retry_unsettled(),
                 self.move_stragglers(),

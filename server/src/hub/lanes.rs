@@ -4,7 +4,7 @@
 //! *prompt*. Its cursor only moves forward, so changing its kind costs no second reading.
 
 use crate::model::Millis;
-use crate::store::{Cursors, Found, Reading, SHUT};
+use crate::store::{Cursors, ReadRequest, ReadResult, SHUT};
 use wakeline_protocol::Urgency;
 
 /// Deferred messages go out in pages of this many, and only while no more than this many are unacknowledged, so
@@ -103,7 +103,7 @@ impl Lanes {
         self.due(unacknowledged).is_some()
     }
 
-    pub fn begin_reading(&mut self, unacknowledged: usize, most: usize) -> Option<Reading> {
+    pub fn begin_reading(&mut self, unacknowledged: usize, most: usize) -> Option<ReadRequest> {
         let kind = self.due(unacknowledged)?;
         self.reading = Some(kind);
         let open = |kind, from: Cursors| {
@@ -114,10 +114,10 @@ impl Lanes {
         let peek = if self.released { [SHUT; _] } else { open(Kind::Deferred, self.waited_up_to) };
         if kind == Kind::Prompt {
             self.behind = false;
-            return Some(Reading { take, peek, most: most as i64 });
+            return Some(ReadRequest { take, peek, most: most as i64 });
         }
         (self.waiting, self.released) = (false, false);
-        Some(Reading { take, peek, most: most.min(DEFERRED_PAGE) as i64 })
+        Some(ReadRequest { take, peek, most: most.min(DEFERRED_PAGE) as i64 })
     }
 
     /// Ends a reading that failed, or that left messages behind.
@@ -129,7 +129,7 @@ impl Lanes {
     }
 
     /// A deferred message that would not live until `next_wake` releases them all, since it wakes the device anyway.
-    pub fn end_reading(&mut self, reading: Reading, found: &mut Found, next_wake: Millis) {
+    pub fn end_reading(&mut self, reading: ReadRequest, found: &mut ReadResult, next_wake: Millis) {
         if self.reading == Some(Kind::Prompt) {
             self.seen = found.queued;
         }
@@ -165,11 +165,11 @@ mod tests {
     use crate::store::Progress;
 
     /// Reads as if the store's newest message were `cursor`.
-    fn read(lanes: &mut Lanes, cursor: i64, first_expiry: Option<Millis>) -> Reading {
+    fn read(lanes: &mut Lanes, cursor: i64, first_expiry: Option<Millis>) -> ReadRequest {
         let (reading, progress) = (lanes.begin_reading(0, 64).unwrap(), Progress { cursor, more: false });
         lanes.end_reading(
             reading,
-            &mut Found { taken: progress, peeked: progress, first_expiry, queued: cursor, messages: vec![] },
+            &mut ReadResult { taken: progress, peeked: progress, first_expiry, queued: cursor, messages: vec![] },
             5,
         );
         reading

@@ -6,8 +6,8 @@
 
 use super::lanes::Lanes;
 use super::outbox::Outbox;
-use crate::model::{AppId, Connection, Due, Handoff, MessageId, Millis, Settlement};
-use crate::store::{Found, Reading};
+use crate::model::{AppId, Connection, Delivery, Handoff, MessageId, Millis, Settlement};
+use crate::store::{ReadRequest, ReadResult};
 use parking_lot::Mutex;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
@@ -26,7 +26,7 @@ pub struct Mailbox {
 
 struct State {
     outbox: Outbox,
-    flights: HashMap<MessageId, Flight>,
+    in_flight: HashMap<MessageId, InFlight>,
     /// Acknowledged, and still in the store.
     settled: Vec<Settlement>,
     lanes: Lanes,
@@ -39,7 +39,7 @@ struct State {
     apps: Vec<AppId>,
 }
 
-struct Flight {
+struct InFlight {
     sent_at: Instant,
     stage: Stage,
 }
@@ -63,7 +63,7 @@ pub enum Offer {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Keeping {
+pub enum Persistence {
     /// Never stored.
     Fleeting,
     UnlessAcknowledged,
@@ -74,7 +74,7 @@ impl Mailbox {
     pub fn new(connection: Connection, apps: Vec<AppId>, behind: bool) -> Self {
         let state = State {
             outbox: Outbox::default(),
-            flights: HashMap::new(),
+            in_flight: HashMap::new(),
             settled: Vec::new(),
             lanes: Lanes::new(behind),
             slow: true,
@@ -129,23 +129,24 @@ impl Mailbox {
     }
 
     /// `backlog_cap` also caps what is offered, so that an offered message always has room in the store.
-    pub fn offer(&self, due: Due, keeping: Keeping, backlog_cap: usize) -> Offer {
-        let (id, mut state) = (due.id, self.state.lock());
-        let in_order = state.lanes.is_clear(due.urgency) && !state.stopped && !state.superseded;
-        let has_room = state.outbox.room() > 0 && state.unacknowledged() < WINDOW && state.flights.len() < backlog_cap;
+    pub fn offer(&self, delivery: Delivery, persistence: Persistence, backlog_cap: usize) -> Offer {
+        let (id, mut state) = (delivery.id, self.state.lock());
+        let in_order = state.lanes.is_clear(delivery.urgency) && !state.stopped && !state.superseded;
+        let has_room =
+            state.outbox.free_slots() > 0 && state.unacknowledged() < WINDOW && state.in_flight.len() < backlog_cap;
         if !in_order || !has_room {
             return Offer::Declined;
         }
-        state.outbox.push(due);
-        let (stage, offer) = match keeping {
-            Keeping::Fleeting => (None, Offer::Sent),
-            Keeping::UnlessAcknowledged if !state.slow => {
+        state.outbox.push(delivery);
+        let (stage, offer) = match persistence {
+            Persistence::Fleeting => (None, Offer::Sent),
+            Persistence::UnlessAcknowledged if !state.slow => {
                 let (acknowledge, acknowledged) = oneshot::channel();
                 (Some(Stage::Racing(acknowledge)), Offer::Racing(acknowledged))
             }
             _ => (Some(Stage::Storing(None)), Offer::Sent),
         };
-        state.flights.extend(stage.map(|stage| (id, Flight { sent_at: Instant::now(), stage })));
+        state.in_flight.extend(stage.map(|stage| (id, InFlight { sent_at: Instant::now(), stage })));
         drop(state);
         self.nudge();
         offer
@@ -154,12 +155,12 @@ impl Mailbox {
     /// Returns whether it was sent. If not, a fetch has brought it or will.
     pub fn hand_off(&self, Handoff { connection, number, channel, message }: Handoff) -> bool {
         self.change(|state| {
-            let has_room = state.outbox.room() > 0 && state.unacknowledged() < WINDOW;
+            let has_room = state.outbox.free_slots() > 0 && state.unacknowledged() < WINDOW;
             if connection != self.connection.number || !has_room || !state.lanes.take_next(number, message.urgency) {
                 state.lanes.hear_of(number);
                 return false;
             }
-            state.send_stored(Due::handed_off(channel, message))
+            state.send_stored(Delivery::handed_off(channel, message))
         })
     }
 
@@ -172,7 +173,7 @@ impl Mailbox {
     /// Ends the wait for an acknowledgement. Returns true if that came after all.
     pub fn stop_racing(&self, id: MessageId) -> bool {
         let mut state = self.state.lock();
-        let Some(flight) = state.flights.get_mut(&id) else { return true };
+        let Some(flight) = state.in_flight.get_mut(&id) else { return true };
         flight.stage = Stage::Storing(None);
         state.slow = true;
         false
@@ -181,7 +182,7 @@ impl Mailbox {
     /// An offered message is on disk. Returns its acknowledgement if the connection has closed and cannot settle it.
     pub fn stored(&self, id: MessageId) -> Option<Settlement> {
         let mut state = self.state.lock();
-        let flight = state.flights.get_mut(&id)?;
+        let flight = state.in_flight.get_mut(&id)?;
         let Stage::Storing(Some(settlement)) = std::mem::replace(&mut flight.stage, Stage::Stored) else { return None };
         flight.stage = Stage::Settling;
         if state.closed {
@@ -194,22 +195,25 @@ impl Mailbox {
 
     /// An offered message could not be stored, so only its acknowledgement can still accept it. None if that has come.
     pub fn race_again(&self, id: MessageId) -> Option<oneshot::Receiver<()>> {
-        let (flights, (acknowledge, acknowledged)) = (&mut self.state.lock().flights, oneshot::channel());
-        let flight = flights.remove(&id).filter(|flight| !matches!(flight.stage, Stage::Storing(Some(_))))?;
-        flights.insert(id, Flight { stage: Stage::Racing(acknowledge), ..flight });
+        let (in_flight, (acknowledge, acknowledged)) = (&mut self.state.lock().in_flight, oneshot::channel());
+        let flight = in_flight.remove(&id).filter(|flight| !matches!(flight.stage, Stage::Storing(Some(_))))?;
+        in_flight.insert(id, InFlight { stage: Stage::Racing(acknowledge), ..flight });
         Some(acknowledged)
     }
 
     /// Ends that second race. Returns true if the acknowledgement came.
     pub fn give_up(&self, id: MessageId) -> bool {
-        self.state.lock().flights.remove(&id).is_none()
+        self.state.lock().in_flight.remove(&id).is_none()
     }
 
     /// Takes over acknowledgements that an earlier connection could not get into the store.
     pub fn inherit(&self, settlements: Vec<Settlement>) {
         let state = &mut *self.state.lock();
         for settlement in settlements {
-            if state.flights.insert(settlement.id, Flight { sent_at: Instant::now(), stage: Stage::Settling }).is_none()
+            if state
+                .in_flight
+                .insert(settlement.id, InFlight { sent_at: Instant::now(), stage: Stage::Settling })
+                .is_none()
             {
                 state.settled.push(settlement);
             }
@@ -219,11 +223,11 @@ impl Mailbox {
     /// Returns false for a message that is not awaiting an acknowledgement on this connection.
     pub fn acknowledge(&self, settlement: Settlement, grace: Duration) -> bool {
         let state = &mut *self.state.lock();
-        let Some(flight) = state.flights.get_mut(&settlement.id) else { return false };
+        let Some(flight) = state.in_flight.get_mut(&settlement.id) else { return false };
         state.slow = flight.sent_at.elapsed() > grace;
         match std::mem::replace(&mut flight.stage, Stage::Settling) {
             Stage::Racing(acknowledge) => {
-                state.flights.remove(&settlement.id);
+                state.in_flight.remove(&settlement.id);
                 let _ = acknowledge.send(());
             }
             Stage::Storing(earlier) => {
@@ -236,7 +240,7 @@ impl Mailbox {
         true
     }
 
-    pub fn next_due(&self) -> Option<Due> {
+    pub fn next_delivery(&self) -> Option<Delivery> {
         self.state.lock().outbox.pop()
     }
 
@@ -257,26 +261,26 @@ impl Mailbox {
     pub fn forget_settled(&self, count: usize) {
         let state = &mut *self.state.lock();
         for settlement in state.settled.drain(..count) {
-            state.flights.remove(&settlement.id);
+            state.in_flight.remove(&settlement.id);
         }
         // A backlog must not leave an idle connection larger for good.
-        if state.flights.is_empty() {
-            (state.flights, state.settled) = Default::default();
+        if state.in_flight.is_empty() {
+            (state.in_flight, state.settled) = Default::default();
         }
     }
 
     /// None if no fetch is due.
-    pub fn begin_fetch(&self) -> Option<Reading> {
+    pub fn begin_fetch(&self) -> Option<ReadRequest> {
         let mut state = self.state.lock();
-        let (unacknowledged, room) = (state.unacknowledged(), state.outbox.room());
-        state.has_room_to_fetch().then(|| state.lanes.begin_reading(unacknowledged, room))?
+        let (unacknowledged, free_slots) = (state.unacknowledged(), state.outbox.free_slots());
+        state.has_room_to_fetch().then(|| state.lanes.begin_reading(unacknowledged, free_slots))?
     }
 
     /// Queues the fetched messages behind any that were offered earlier, and returns how many were new.
-    pub fn end_fetch(&self, reading: Reading, mut found: Found, next_wake: Millis) -> u64 {
+    pub fn end_fetch(&self, reading: ReadRequest, mut found: ReadResult, next_wake: Millis) -> u64 {
         self.change(|state| {
             state.lanes.end_reading(reading, &mut found, next_wake);
-            found.messages.into_iter().map(|due| u64::from(state.send_stored(due))).sum()
+            found.messages.into_iter().map(|delivery| u64::from(state.send_stored(delivery))).sum()
         })
     }
 
@@ -294,16 +298,16 @@ impl Mailbox {
 
 impl State {
     /// Returns false for a message that is on its way already.
-    fn send_stored(&mut self, due: Due) -> bool {
-        let Entry::Vacant(place) = self.flights.entry(due.id) else { return false };
-        place.insert(Flight { sent_at: Instant::now(), stage: Stage::Stored });
-        self.outbox.push(due);
+    fn send_stored(&mut self, delivery: Delivery) -> bool {
+        let Entry::Vacant(place) = self.in_flight.entry(delivery.id) else { return false };
+        place.insert(InFlight { sent_at: Instant::now(), stage: Stage::Stored });
+        self.outbox.push(delivery);
         true
     }
 
     /// What a failing store has yet to drop does not count, so that the device goes on receiving.
     fn unacknowledged(&self) -> usize {
-        self.flights.len().saturating_sub(self.settled.len())
+        self.in_flight.len().saturating_sub(self.settled.len())
     }
 
     fn has_room_to_fetch(&self) -> bool {
@@ -323,24 +327,24 @@ mod tests {
         Mailbox::new(Connection { device: 1, number: 1 }, vec![], false)
     }
 
-    fn due(id: MessageId, body: &'static str) -> Due {
+    fn delivery(id: MessageId, body: &'static str) -> Delivery {
         let (urgency, body) = (Urgency::Normal, body.into());
-        Due::direct(Default::default(), &Message { id, urgency, topic: None, ttl_secs: 1, headers: None, body })
+        Delivery::direct(Default::default(), &Message { id, urgency, topic: None, ttl_secs: 1, headers: None, body })
     }
 
-    fn offer(mailbox: &Mailbox, body: &'static str, keeping: Keeping) -> (Settlement, Offer) {
+    fn offer(mailbox: &Mailbox, body: &'static str, persistence: Persistence) -> (Settlement, Offer) {
         let id = MessageId::new(0);
-        (Settlement { id, received: true }, mailbox.offer(due(id, body), keeping, usize::MAX))
+        (Settlement { id, received: true }, mailbox.offer(delivery(id, body), persistence, usize::MAX))
     }
 
     #[test]
     fn an_acknowledgement_that_wins_the_race_leaves_nothing_for_the_store() {
         let mailbox = mailbox();
-        let (first, Offer::Sent) = offer(&mailbox, "first", Keeping::UnlessAcknowledged) else {
+        let (first, Offer::Sent) = offer(&mailbox, "first", Persistence::UnlessAcknowledged) else {
             panic!("it is not known to be quick")
         };
         assert!(mailbox.acknowledge(first, GRACE));
-        let (ack, Offer::Racing(mut acknowledged)) = offer(&mailbox, "a", Keeping::UnlessAcknowledged) else {
+        let (ack, Offer::Racing(mut acknowledged)) = offer(&mailbox, "a", Persistence::UnlessAcknowledged) else {
             panic!()
         };
         assert!(mailbox.acknowledge(ack, GRACE));
@@ -350,7 +354,8 @@ mod tests {
     #[test]
     fn an_acknowledgement_during_the_write_is_settled_after_it() {
         let mailbox = mailbox();
-        let ((early, _), (late, _)) = (offer(&mailbox, "a", Keeping::Always), offer(&mailbox, "b", Keeping::Always));
+        let ((early, _), (late, _)) =
+            (offer(&mailbox, "a", Persistence::Always), offer(&mailbox, "b", Persistence::Always));
         assert!(mailbox.acknowledge(early, GRACE) && mailbox.acknowledge(late, GRACE));
         assert_eq!((mailbox.settled(), mailbox.stored(early.id)), (vec![], None));
         assert_eq!((mailbox.close(), mailbox.stored(late.id)), (vec![early], Some(late)));
@@ -359,21 +364,21 @@ mod tests {
     #[test]
     fn a_fetch_neither_repeats_nor_overtakes_an_offered_message() {
         let mailbox = mailbox();
-        let (first, _) = offer(&mailbox, "a", Keeping::Always);
+        let (first, _) = offer(&mailbox, "a", Persistence::Always);
         mailbox.fall_behind();
-        assert!(matches!(offer(&mailbox, "b", Keeping::Always).1, Offer::Declined));
-        assert_eq!(mailbox.next_due().unwrap().body, "a");
+        assert!(matches!(offer(&mailbox, "b", Persistence::Always).1, Offer::Declined));
+        assert_eq!(mailbox.next_delivery().unwrap().body, "a");
         let reading = mailbox.begin_fetch().unwrap();
-        assert!(matches!(offer(&mailbox, "c", Keeping::Always).1, Offer::Declined));
-        let messages = vec![due(first.id, "a"), due(MessageId::new(0), "b")];
-        assert_eq!(mailbox.end_fetch(reading, Found { messages, ..Found::default() }, 0), 1);
-        assert_eq!(mailbox.next_due().unwrap().body, "b");
+        assert!(matches!(offer(&mailbox, "c", Persistence::Always).1, Offer::Declined));
+        let messages = vec![delivery(first.id, "a"), delivery(MessageId::new(0), "b")];
+        assert_eq!(mailbox.end_fetch(reading, ReadResult { messages, ..ReadResult::default() }, 0), 1);
+        assert_eq!(mailbox.next_delivery().unwrap().body, "b");
     }
 
     #[test]
     fn a_device_that_does_not_read_is_offered_a_bounded_number() {
         let mailbox = mailbox();
-        let taken = (0..1000).filter(|_| matches!(offer(&mailbox, "a", Keeping::Fleeting).1, Offer::Sent)).count();
+        let taken = (0..1000).filter(|_| matches!(offer(&mailbox, "a", Persistence::Fleeting).1, Offer::Sent)).count();
         assert_eq!(taken, 64);
     }
 }

@@ -4,6 +4,7 @@ mod access;
 mod apps;
 mod bridged;
 mod campaigns;
+mod capacity;
 mod console;
 mod fetching;
 mod health;
@@ -13,14 +14,13 @@ mod mailbox;
 mod metrics;
 mod moving;
 mod outbox;
+mod permits;
 mod push;
 mod rates;
 mod registry;
 mod relay;
 mod repeats;
-mod room;
 mod session;
-mod shares;
 mod subscribe;
 mod uncancelled;
 mod unsettled;
@@ -31,33 +31,33 @@ pub use access::{Access, AccessRefusal};
 pub use bridged::DeviceRefusal;
 pub use campaigns::CampaignError;
 pub use console::AdminRefusal;
+pub use permits::{Overload, Permit};
 pub use push::PushRefusal;
 pub use rates::{Caller, Throttled};
 pub use relay::{RelayRefusal, RelayRequest};
 pub use repeats::PushName;
-pub use session::{End, Session};
-pub use shares::{Crowded, Share};
+pub use session::{CloseReason, Session};
 pub use subscribe::MAX_CERTIFICATES;
 pub use upa::LoginRefusal;
 
 use crate::StartError;
 use crate::bridges::Bridges;
-use crate::bus::{Bus, Notice};
+use crate::bus::{Bus, BusMessage};
 use crate::config::{Config, Options, PublicUrl, Quotas};
 use crate::model::relay::RELAY_NODE;
 use crate::model::{NodeId, Wake};
 use crate::store::Store;
 use access::KeysInUse;
+use capacity::Capacity;
 use health::LastProbe;
 use metrics::Metrics;
 use parking_lot::RwLock;
+use permits::Pools;
 use push::EndpointCache;
 use rates::Rates;
 use registry::Registry;
 use relay::Relay;
 use repeats::RecentPushes;
-use room::Room;
-use shares::Shares;
 use std::collections::BTreeMap;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
@@ -88,8 +88,8 @@ pub struct Hub {
     registry: Registry,
     endpoints: EndpointCache,
     recent: RecentPushes,
-    room: Room,
-    shares: Shares,
+    capacity: Capacity,
+    permits: Pools,
     unsettled: Unsettled,
     last_probe: LastProbe,
     broadcasts: RwLock<BTreeMap<String, String>>,
@@ -112,7 +112,7 @@ impl Hub {
             require_key: access.require_key,
             keys_in_use: KeysInUse::default(),
             rates: Rates::new(&config.limits, &quotas),
-            room: Room::new(quotas.max_store_bytes),
+            capacity: Capacity::new(quotas.max_store_bytes),
             node: store.is_shared().then_some(node),
             config,
             quotas,
@@ -126,7 +126,7 @@ impl Hub {
             registry: Registry::default(),
             endpoints: EndpointCache::default(),
             recent: RecentPushes::default(),
-            shares: Shares::default(),
+            permits: Pools::default(),
             unsettled: Unsettled::default(),
             last_probe: LastProbe::default(),
             broadcasts: RwLock::default(),
@@ -137,7 +137,7 @@ impl Hub {
             hub.store.break_leases().await?;
         }
         hub.load_broadcasts().await?;
-        hub.measure_room().await?;
+        hub.measure_capacity().await?;
         hub.log_out_every_admin().await?;
         hub.warn_of_unused_keys().await?;
         Ok(hub)
@@ -145,10 +145,10 @@ impl Hub {
 
     /// Has the device's connection, wherever it is, look at the store.
     fn wake(&self, Wake { device, node }: Wake) {
-        self.tell(node, Notice::Wake(device));
+        self.tell(node, BusMessage::Wake(device));
     }
 
-    fn tell(&self, node: Option<NodeId>, notice: Notice) {
+    fn tell(&self, node: Option<NodeId>, notice: BusMessage) {
         match (node, &self.bus) {
             (Some(RELAY_NODE), _) => self.relay.due.notify_one(),
             (Some(node), Some(bus)) if Some(node) != self.node => bus.send(node, notice),
@@ -157,10 +157,10 @@ impl Hub {
     }
 
     /// For a device that may be connected to this node.
-    pub fn hear(&self, notice: Notice) {
+    pub fn hear(&self, notice: BusMessage) {
         match (self.registry.get(notice.device()), notice) {
-            (Some(mailbox), Notice::Wake(_)) => mailbox.fall_behind(),
-            (Some(mailbox), Notice::Message(handoff)) => self.metrics.sent.add(mailbox.hand_off(handoff).into()),
+            (Some(mailbox), BusMessage::Wake(_)) => mailbox.fall_behind(),
+            (Some(mailbox), BusMessage::Message(handoff)) => self.metrics.sent.add(mailbox.hand_off(handoff).into()),
             (None, _) => {}
         }
     }

@@ -1,10 +1,10 @@
 //! Accepting a Web Push message: "accepted" means on disk, or acknowledged by the device.
 
-use super::mailbox::{Keeping, Mailbox, Offer};
+use super::mailbox::{Mailbox, Offer, Persistence};
 use super::{Caller, Hub, Throttled};
 use crate::bridges::BridgeError;
-use crate::bus::Notice;
-use crate::model::{Due, Handoff, Message, MessageId, StoredMessage, Subscription, Token, now};
+use crate::bus::BusMessage;
+use crate::model::{Delivery, Handoff, Message, MessageId, StoredMessage, Subscription, Token, now};
 use crate::store::{Admission, Admitted, Queued, StoreError};
 use parking_lot::RwLock;
 use quick_cache::sync::Cache;
@@ -101,16 +101,16 @@ impl Hub {
     ) -> Result<(), PushRefusal> {
         // In a cluster, an earlier message may have been stored by another node, so nothing may skip the store.
         let mailbox = if self.node.is_none() { self.registry.get(to.device) } else { None };
-        let keeping = match (&message.topic, message.ttl_secs) {
+        let persistence = match (&message.topic, message.ttl_secs) {
             // It may have an older message to replace.
-            (Some(_), _) => Keeping::Always,
-            (None, 0) => Keeping::Fleeting,
-            (None, _) if self.ack_grace().is_zero() => Keeping::Always,
-            (None, _) => Keeping::UnlessAcknowledged,
+            (Some(_), _) => Persistence::Always,
+            (None, 0) => Persistence::Fleeting,
+            (None, _) if self.ack_grace().is_zero() => Persistence::Always,
+            (None, _) => Persistence::UnlessAcknowledged,
         };
         let offer = mailbox.as_ref().map_or(Offer::Declined, |mailbox| {
-            let due = Due::direct(to.channel, &message);
-            mailbox.offer(due, keeping, self.config.limits.max_backlog as usize)
+            let delivery = Delivery::direct(to.channel, &message);
+            mailbox.offer(delivery, persistence, self.config.limits.max_backlog as usize)
         });
         let offered_to = mailbox.filter(|_| !matches!(offer, Offer::Declined));
         if let Some(mailbox) = &offered_to {
@@ -120,7 +120,7 @@ impl Hub {
                     let waited = tokio::time::timeout(self.ack_grace(), acknowledged).await;
                     matches!(waited, Ok(Ok(()))) || mailbox.stop_racing(message.id)
                 }
-                _ => keeping == Keeping::Fleeting,
+                _ => persistence == Persistence::Fleeting,
             };
             if finished {
                 return Ok(());
@@ -144,7 +144,10 @@ impl Hub {
         let Some(mailbox) = offered_to else {
             match (stored?, for_node) {
                 (Some(Queued { wake, connection, number }), Some(message)) => {
-                    self.tell(wake.node, Notice::Message(Handoff { connection, number, channel: to.channel, message }));
+                    self.tell(
+                        wake.node,
+                        BusMessage::Message(Handoff { connection, number, channel: to.channel, message }),
+                    );
                 }
                 (queued, _) => queued.into_iter().for_each(|queued| self.wake(queued.wake)),
             }
@@ -180,7 +183,7 @@ impl Hub {
         let is_connected = self.node.is_none().then(|| was_offered || self.registry.get(to.device).is_some());
         let bytes = message.bytes();
         if !message.fleeting || is_connected != Some(false) {
-            self.room.check_for_message().map_err(PushRefusal::Store)?;
+            self.capacity.check_for_message().map_err(PushRefusal::Store)?;
             self.rates.address_bytes.check_many(caller, &caller.network(), bytes).map_err(PushRefusal::Throttled)?;
         }
         let backlog_cap = if was_offered { i64::MAX } else { self.config.limits.max_backlog.into() };
@@ -189,7 +192,7 @@ impl Hub {
         match self.store.admit(to.token, message, admission, now()).await.map_err(PushRefusal::Store)? {
             Admitted::Queued(queued) => {
                 self.metrics.stored.add(1);
-                self.room.add(bytes);
+                self.capacity.add(bytes);
                 Ok(Some(queued))
             }
             Admitted::Gone => {

@@ -65,7 +65,7 @@ impl<K: Hash + Eq + Clone> Rate<K> {
     }
 
     /// For what the server itself sends. None if it may go now.
-    pub(super) fn time_until_turn(&self, key: &K) -> Option<Duration> {
+    pub(super) fn time_until_allowed(&self, key: &K) -> Option<Duration> {
         self.limiter.check_key(key).err().map(|until| until.wait_time_from(self.limiter.clock().now()))
     }
 

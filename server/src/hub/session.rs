@@ -23,7 +23,7 @@ const MAX_BROADCASTS: usize = 100;
 
 /// Why the server ends a connection.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum End {
+pub enum CloseReason {
     /// A newer connection has the uaid, or the device was removed.
     Superseded,
     PingedTooSoon,
@@ -31,7 +31,7 @@ pub enum End {
     StoreFailed,
 }
 
-impl End {
+impl CloseReason {
     pub const NO_HELLO: Self = Self::Unexpected("the first frame must be hello");
 }
 
@@ -61,9 +61,9 @@ impl Session {
         caller: Caller,
         access: Access,
         first: ClientFrame,
-    ) -> Result<(Self, String), End> {
+    ) -> Result<(Self, String), CloseReason> {
         let ClientFrame::Hello { uaid, broadcasts, min_urgency, .. } = first else {
-            return Err(End::NO_HELLO);
+            return Err(CloseReason::NO_HELLO);
         };
         let mut session = Self {
             hub: hub.clone(),
@@ -83,7 +83,7 @@ impl Session {
         let known = uaid.and_then(|text| Uaid::try_parse(text.expose()).ok());
         session.pace_as(known.unwrap_or(session.uaid), HELLO_COST).await;
         if let Some(uaid) = known {
-            hub.attempt(session.resume(uaid).await).ok_or(End::StoreFailed)?;
+            hub.attempt(session.resume(uaid).await).ok_or(CloseReason::StoreFailed)?;
         }
         let reply = ServerFrame::Hello {
             uaid: session.uaid.simple().to_string().into(),
@@ -154,9 +154,9 @@ impl Session {
         self.ping_after
     }
 
-    pub async fn handle(&mut self, frame: ClientFrame) -> Result<Option<ServerFrame>, End> {
+    pub async fn handle(&mut self, frame: ClientFrame) -> Result<Option<ServerFrame>, CloseReason> {
         match frame {
-            ClientFrame::Hello { .. } => return Err(End::Unexpected("hello was sent twice")),
+            ClientFrame::Hello { .. } => return Err(CloseReason::Unexpected("hello was sent twice")),
             ClientFrame::Register { channel, key } => return Ok(Some(self.register(channel, key).await?)),
             ClientFrame::Unregister { channel } => return Ok(Some(self.unregister(channel).await)),
             ClientFrame::UpaRegister(registration) => return Ok(Some(self.register_upa(registration).await?)),
@@ -208,9 +208,9 @@ impl Session {
         }
     }
 
-    fn ping(&mut self) -> Result<ServerFrame, End> {
+    fn ping(&mut self) -> Result<ServerFrame, CloseReason> {
         match self.last_ping.replace(Instant::now()) {
-            Some(last) if last.elapsed().as_secs() < MIN_PING_GAP_SECS => Err(End::PingedTooSoon),
+            Some(last) if last.elapsed().as_secs() < MIN_PING_GAP_SECS => Err(CloseReason::PingedTooSoon),
             _ => Ok(ServerFrame::Ping),
         }
     }
@@ -226,9 +226,9 @@ impl Session {
     }
 
     /// Returns the versions that differ from the device's, and an error for each broadcast that does not exist.
-    fn follow_broadcasts(&mut self, wanted: BTreeMap<String, String>) -> Result<Map<String, Value>, End> {
+    fn follow_broadcasts(&mut self, wanted: BTreeMap<String, String>) -> Result<Map<String, Value>, CloseReason> {
         if wanted.len() > MAX_BROADCASTS {
-            return Err(End::Unexpected("a frame may name at most 100 broadcasts"));
+            return Err(CloseReason::Unexpected("a frame may name at most 100 broadcasts"));
         }
         let mut errors = Map::new();
         for (id, version) in wanted {
@@ -262,8 +262,12 @@ impl Session {
         }
     }
 
-    pub fn check_current(&self) -> Result<(), End> {
-        if self.mailbox.as_ref().is_some_and(|mailbox| mailbox.is_superseded()) { Err(End::Superseded) } else { Ok(()) }
+    pub fn check_current(&self) -> Result<(), CloseReason> {
+        if self.mailbox.as_ref().is_some_and(|mailbox| mailbox.is_superseded()) {
+            Err(CloseReason::Superseded)
+        } else {
+            Ok(())
+        }
     }
 
     pub fn broadcast_news(&mut self) -> Option<ServerFrame> {
@@ -272,7 +276,7 @@ impl Session {
 
     /// The frame is made only when the socket can take it, so that its terms are fresh.
     pub fn next_message(&self) -> Option<String> {
-        Some(self.mailbox.as_ref()?.next_due()?.into_frame(self.wants_terms.then(now)))
+        Some(self.mailbox.as_ref()?.next_delivery()?.into_frame(self.wants_terms.then(now)))
     }
 
     pub fn stop_sending(&self) {

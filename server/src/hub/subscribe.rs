@@ -1,7 +1,7 @@
 //! A connected device opens and closes subscriptions.
 
 use super::mailbox::Mailbox;
-use super::{End, Hub, Session};
+use super::{CloseReason, Hub, Session};
 use crate::model::{App, Audience, DeviceId, Token, VapidKey, now, same_secret};
 use crate::store::{StoreError, SubscribeRefusal, Subscribed};
 use std::sync::Arc;
@@ -40,7 +40,11 @@ fn refused(status: u16, reason: &str) -> Failure {
 }
 
 impl Session {
-    pub(super) async fn register(&mut self, channel: ChannelId, key: Option<String>) -> Result<ServerFrame, End> {
+    pub(super) async fn register(
+        &mut self,
+        channel: ChannelId,
+        key: Option<String>,
+    ) -> Result<ServerFrame, CloseReason> {
         let (status, text) = match self.open_endpoint(channel, key).await {
             Ok(endpoint) => (STATUS_OK, endpoint),
             Err(failure) => self.explain(failure)?,
@@ -56,7 +60,7 @@ impl Session {
         Ok(self.hub.subscribe(device, channel, key).await??)
     }
 
-    pub(super) async fn register_upa(&mut self, registration: UpaRegistration) -> Result<ServerFrame, End> {
+    pub(super) async fn register_upa(&mut self, registration: UpaRegistration) -> Result<ServerFrame, CloseReason> {
         let channel = registration.channel;
         let (status, token, reason) = match self.open_registration(registration).await {
             Ok(token) => (STATUS_OK, Some(token.expose().into()), None),
@@ -104,7 +108,7 @@ impl Session {
     async fn saved(&mut self) -> Result<Arc<Mailbox>, Failure> {
         // The status that asks for a later try.
         let later = |what| refused(STATUS_SERVER_ERROR, &format!("too many {what} from this address; try again later"));
-        self.hub.room.check_for_record()?;
+        self.hub.capacity.check_for_record()?;
         self.hub.charge_subscription(self.caller).map_err(|_| later("stored bytes"))?;
         if let Some(mailbox) = &self.mailbox {
             return Ok(mailbox.clone());
@@ -115,10 +119,10 @@ impl Session {
         Ok(self.attach(Mailbox::new(connection, Vec::new(), false)))
     }
 
-    fn explain(&self, failure: Failure) -> Result<(u16, String), End> {
+    fn explain(&self, failure: Failure) -> Result<(u16, String), CloseReason> {
         match failure {
             Failure::Refused(status, reason) => Ok((status, reason)),
-            Failure::DeviceGone => Err(End::Superseded),
+            Failure::DeviceGone => Err(CloseReason::Superseded),
             Failure::Store(error) => {
                 self.hub.note_failure(&error);
                 Ok((STATUS_SERVER_ERROR, "the server cannot store it now".into()))
@@ -158,7 +162,7 @@ impl Hub {
         channel: ChannelId,
         key: Option<VapidKey>,
     ) -> Result<Result<String, SubscribeRefusal>, StoreError> {
-        self.room.check_for_record()?;
+        self.capacity.check_for_record()?;
         let (restricted, most) = (key.is_some(), self.config.limits.max_subscriptions.into());
         let subscribed = self.store.subscribe(device, channel, key, most, now()).await?;
         Ok(subscribed.map(|subscribed| self.public_url.endpoint(self.adopt(subscribed), restricted)))

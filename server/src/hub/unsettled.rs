@@ -12,27 +12,27 @@ const MAX_SETTLEMENTS: usize = 1_000_000;
 const RETRY_EVERY: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
-pub(super) struct Unsettled(Mutex<Kept>);
+pub(super) struct Unsettled(Mutex<Pending>);
 
 #[derive(Default)]
-struct Kept {
+struct Pending {
     by_device: BTreeMap<DeviceId, Vec<Settlement>>,
     count: usize,
 }
 
 impl Unsettled {
     fn keep(&self, device: DeviceId, settlements: Vec<Settlement>) {
-        let mut kept = self.0.lock();
-        if kept.count + settlements.len() <= MAX_SETTLEMENTS {
-            kept.count += settlements.len();
-            kept.by_device.entry(device).or_default().extend(settlements);
+        let mut pending = self.0.lock();
+        if pending.count + settlements.len() <= MAX_SETTLEMENTS {
+            pending.count += settlements.len();
+            pending.by_device.entry(device).or_default().extend(settlements);
         }
     }
 
     pub fn take(&self, device: DeviceId) -> Vec<Settlement> {
-        let mut kept = self.0.lock();
-        let settlements = kept.by_device.remove(&device).unwrap_or_default();
-        kept.count -= settlements.len();
+        let mut pending = self.0.lock();
+        let settlements = pending.by_device.remove(&device).unwrap_or_default();
+        pending.count -= settlements.len();
         settlements
     }
 
@@ -56,9 +56,9 @@ impl Hub {
             while let Some((device, tried)) = self.unsettled.first()
                 && self.settle(device, &tried).await
             {
-                let kept = self.unsettled.take(device);
-                if kept != tried && !kept.is_empty() {
-                    self.unsettled.keep(device, kept);
+                let pending = self.unsettled.take(device);
+                if pending != tried && !pending.is_empty() {
+                    self.unsettled.keep(device, pending);
                 }
             }
         }

@@ -24,7 +24,7 @@ impl Hub {
     }
 
     pub async fn send_upa(self: &Arc<Self>, app: AppId, send: UpaSend) -> Result<SendOutcome, StoreError> {
-        self.room.check_for_message()?;
+        self.capacity.check_for_message()?;
         let hub = self.clone();
         self.to_the_end(async move {
             let outcome = hub.store.enqueue_send(app, send, hub.config.limits.max_backlog.into(), now()).await?;

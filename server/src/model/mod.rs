@@ -2,7 +2,7 @@
 
 pub(crate) mod app;
 pub(crate) mod campaign;
-mod due;
+mod delivery;
 mod funnel;
 mod ids;
 pub(crate) mod key;
@@ -11,7 +11,7 @@ pub(crate) mod stored;
 
 pub use app::{App, AppSecrets, NewApp, UserCounts};
 pub use campaign::{Audience, Campaign, CampaignDraft, Receiver};
-pub(crate) use due::Due;
+pub(crate) use delivery::Delivery;
 pub use funnel::{Funnel, SendSummary, Stage};
 pub use ids::{MessageId, Token, VapidKey, digest, hex, random_hex, same_secret};
 pub use key::{AccessKey, INVITATION_LIFE, Invitation, KeyId, KeyRefusal, KeyUse};

@@ -10,8 +10,8 @@ mod unix;
 
 pub use listener::Listener;
 
-use crate::doors::{Hop, crowded_reply};
-use crate::hub::{Crowded, Hub};
+use crate::doors::{Hop, overload_reply};
+use crate::hub::{Hub, Overload};
 use axum::Router;
 use axum::http::header::CONNECTION;
 use axum::http::{HeaderValue, Request, Uri, Version};
@@ -51,20 +51,20 @@ static REFUSALS: Semaphore = Semaphore::const_new(MAX_REFUSALS);
 struct Peer {
     hop: Hop,
     /// Set if it is only to be told that there is no room for it.
-    refused: Option<Crowded>,
+    refused: Option<Overload>,
 }
 
 trait Stream: AsyncRead + AsyncWrite + Unpin + Send + 'static {}
 
 impl<T: AsyncRead + AsyncWrite + Unpin + Send + 'static> Stream for T {}
 
-pub struct Site {
+pub struct HttpServer {
     pub hub: Arc<Hub>,
     pub router: Router,
     pub tls: Option<TlsAcceptor>,
 }
 
-impl Site {
+impl HttpServer {
     /// Runs until the server begins to drain.
     pub async fn serve(self: Arc<Self>, listener: Listener) {
         while let Some(accepted) = self.hub.stopping.run_until_cancelled(self.accept(&listener)).await {
@@ -92,16 +92,16 @@ impl Site {
     }
 
     fn admit(self: &Arc<Self>, stream: impl Stream, hop: Hop) {
-        let (site, share) = (self.clone(), self.hub.admit_http(hop.itself(&self.hub)));
-        let peer = Peer { hop, refused: share.as_ref().err().copied() };
-        if let Ok(share) = share {
+        let (http, permit) = (self.clone(), self.hub.admit_http(hop.itself(&self.hub)));
+        let peer = Peer { hop, refused: permit.as_ref().err().copied() };
+        if let Ok(permit) = permit {
             self.hub.tasks.spawn(async move {
-                site.serve_stream(stream, peer).await;
-                drop(share);
+                http.serve_stream(stream, peer).await;
+                drop(permit);
             });
         } else if let Ok(turn) = REFUSALS.try_acquire() {
             self.hub.tasks.spawn(async move {
-                let _ = tokio::time::timeout(REFUSAL_TIMEOUT, site.serve_stream(stream, peer)).await;
+                let _ = tokio::time::timeout(REFUSAL_TIMEOUT, http.serve_stream(stream, peer)).await;
                 drop(turn);
             });
         }
@@ -128,10 +128,10 @@ impl Site {
 
     async fn serve_http(self: &Arc<Self>, stream: impl Stream, peer: Peer, is_http2: bool) {
         let active = Arc::new(AtomicBool::new(false));
-        let (site, noted) = (self.clone(), active.clone());
+        let (http, noted) = (self.clone(), active.clone());
         let service = hyper::service::service_fn(move |request| {
             noted.store(true, Relaxed);
-            site.clone().answer(peer, request)
+            http.clone().answer(peer, request)
         });
         let (stream, max_header_bytes) = (TokioIo::new(stream), self.hub.config.limits.max_header_bytes);
         if is_http2 {
@@ -161,18 +161,18 @@ impl Site {
         }
         let request = request.map(|body| RequestBody::new(body, self.patience(), memory.clone()));
         let uri = request.uri().clone();
-        if let Some(crowded) = peer.refused {
-            let mut reply = crowded_reply(crowded, "connections", &uri, caller);
+        if let Some(overload) = peer.refused {
+            let mut reply = overload_reply(overload, "connections", &uri, caller);
             let is_http1 = request.version() < Version::HTTP_2;
             reply.headers_mut().extend(is_http1.then_some((CONNECTION, HeaderValue::from_static("close"))));
             return Ok(reply);
         }
         let reply = match memory.refusal() {
-            Some(crowded) => Err(crowded),
+            Some(overload) => Err(overload),
             None => Ok(self.router.clone().call(request).await?),
         };
         let reply = memory.refusal().map_or(reply, Err);
-        Ok(reply.unwrap_or_else(|crowded| crowded_reply(crowded, "bytes of requests under way", &uri, caller)))
+        Ok(reply.unwrap_or_else(|overload| overload_reply(overload, "bytes of requests under way", &uri, caller)))
     }
 
     /// Winds a connection down when the server drains, or when it makes no new request: hyper's own timer sees

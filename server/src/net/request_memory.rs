@@ -1,6 +1,6 @@
 //! A request's share of the memory for requests under way. It grows with the body, and lasts until the reply.
 
-use crate::hub::{Caller, Crowded, Hub, Share};
+use crate::hub::{Caller, Hub, Overload, Permit};
 use axum::http::Request;
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ const HEADER_OVERHEAD_BYTES: usize = 64;
 pub struct RequestMemory {
     hub: Arc<Hub>,
     caller: Caller,
-    share: Mutex<Result<Share, Crowded>>,
+    permit: Mutex<Result<Permit, Overload>>,
 }
 
 impl RequestMemory {
@@ -25,20 +25,20 @@ impl RequestMemory {
         Arc::new(Self {
             hub: hub.clone(),
             caller,
-            share: Mutex::new(hub.admit_request(caller, OVERHEAD_BYTES + target + headers)),
+            permit: Mutex::new(hub.admit_request(caller, OVERHEAD_BYTES + target + headers)),
         })
     }
 
     /// Returns false if there is no room. The request is then refused, whatever its door makes of the broken body.
     pub fn grow(&self, bytes: usize) -> bool {
-        let share = &mut *self.share.lock();
-        if let Ok(Err(crowded)) = share.as_mut().map(|share| self.hub.grow_request(self.caller, share, bytes)) {
-            *share = Err(crowded);
+        let permit = &mut *self.permit.lock();
+        if let Ok(Err(overload)) = permit.as_mut().map(|permit| self.hub.grow_request(self.caller, permit, bytes)) {
+            *permit = Err(overload);
         }
-        share.is_ok()
+        permit.is_ok()
     }
 
-    pub fn refusal(&self) -> Option<Crowded> {
-        self.share.lock().as_ref().err().copied()
+    pub fn refusal(&self) -> Option<Overload> {
+        self.permit.lock().as_ref().err().copied()
     }
 }

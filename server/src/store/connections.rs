@@ -106,7 +106,7 @@ impl Store {
         .await
     }
 
-    /// Stops other nodes from leaving word for this connection.
+    /// Stops other nodes from leaving wakes for this connection.
     pub async fn disconnect(&self, connection: Connection) -> Result<()> {
         self.run_batched(|batchers| &batchers.disconnects, Disconnect(connection)).await
     }

@@ -46,9 +46,9 @@ pub use error::{Result, StoreError};
 pub use folder::DataFolder;
 #[cfg(test)]
 pub(crate) use queue::Progress;
-pub(crate) use queue::{Cursors, Found, Reading, SHUT};
+pub(crate) use queue::{Cursors, ReadRequest, ReadResult, SHUT};
 pub use queue::{Fetch, Page};
-pub(crate) use relay::{Application, Confirmation, Registered, Turn, TurnEnd};
+pub(crate) use relay::{BatchResult, Confirmation, LeasedBatch, Registered, RegistrationRequest};
 pub use samples::{SAMPLE_SPAN, Sample};
 pub use subscriptions::{SubscribeRefusal, Subscribed};
 pub use tags::MAX_TAGS_PER_USER;

@@ -32,7 +32,7 @@ pub struct Page {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Reading {
+pub(crate) struct ReadRequest {
     /// The lanes whose messages are wanted.
     pub take: Cursors,
     /// The lanes of which only the deadlines are wanted.
@@ -48,8 +48,8 @@ pub(crate) struct Progress {
 }
 
 #[derive(Default)]
-pub(crate) struct Found {
-    pub messages: Vec<Due>,
+pub(crate) struct ReadResult {
+    pub messages: Vec<Delivery>,
     pub taken: Progress,
     pub peeked: Progress,
     /// When the first of the peeked messages runs out; 0 for TTL 0.
@@ -100,7 +100,7 @@ static TAKE: LazyLock<String> = LazyLock::new(|| {
 static PEEK: LazyLock<String> =
     LazyLock::new(|| format!("SELECT m.sequence, m.expires_at * (1 - m.fleeting) FROM messages m {}", *NEXT));
 
-impl FromRow for Due {
+impl FromRow for Delivery {
     fn from_cells(cells: &mut Cells) -> Result<Self> {
         let (sequence, id, channel, urgency): (_, MessageId, _, _) = FromRow::from_cells(cells)?;
         let (headers, body, upa): (Option<Json<_>>, Vec<u8>, Option<Json<_>>) = FromRow::from_cells(cells)?;
@@ -126,8 +126,8 @@ impl Store {
     /// The next messages in order, which this counts as sent. None if the connection has been superseded.
     pub async fn fetch(&self, fetch: Fetch, now: Millis) -> Result<Option<Page>> {
         let take = Urgency::ALL.map(|lane| if lane < fetch.min_urgency { SHUT } else { fetch.after });
-        let reading = Reading { take, peek: [SHUT; _], most: fetch.most };
-        let waiting = |Due { sequence, id, channel, headers, body, upa, .. }| Waiting {
+        let reading = ReadRequest { take, peek: [SHUT; _], most: fetch.most };
+        let waiting = |Delivery { sequence, id, channel, headers, body, upa, .. }| Waiting {
             sequence,
             id,
             channel,
@@ -135,7 +135,7 @@ impl Store {
             body: body.into(),
             upa,
         };
-        Ok(self.read_queue(fetch.connection, reading, now).await?.map(|Found { messages, taken, .. }| Page {
+        Ok(self.read_queue(fetch.connection, reading, now).await?.map(|ReadResult { messages, taken, .. }| Page {
             messages: messages.into_iter().map(waiting).collect(),
             cursor: taken.cursor.max(fetch.after),
             more: taken.more,
@@ -143,7 +143,12 @@ impl Store {
     }
 
     /// None if the connection has been superseded.
-    pub(crate) async fn read_queue(&self, of: Connection, reading: Reading, now: Millis) -> Result<Option<Found>> {
+    pub(crate) async fn read_queue(
+        &self,
+        of: Connection,
+        reading: ReadRequest,
+        now: Millis,
+    ) -> Result<Option<ReadResult>> {
         let read = Read { connection: of, reading, now };
         match self.run_batched(|batchers| &batchers.reads, read).await {
             Err(error) if !self.is_shared() => self.run(async move |sql| read.without_writing(sql, &error).await).await,
@@ -155,14 +160,14 @@ impl Store {
 #[derive(Clone, Copy)]
 pub(super) struct Read {
     connection: Connection,
-    reading: Reading,
+    reading: ReadRequest,
     now: Millis,
 }
 
 type Mark = (SendId, DeviceId, Stage);
 
 impl Batched for Read {
-    type Reply = Option<Found>;
+    type Reply = Option<ReadResult>;
     const MOST: usize = 64;
 
     async fn run_all(sql: Sql<'_>, reads: &[Self]) -> Result<Vec<Self::Reply>> {
@@ -175,7 +180,7 @@ impl Batched for Read {
         let mut is_recipient = tally.mark_all(sql, &marks).await?.into_iter();
         for (found, _) in looks.iter_mut().flatten() {
             // Otherwise an edit of the campaign has just taken it back.
-            found.messages.retain(|due| due.upa.is_none() || is_recipient.next() == Some(true));
+            found.messages.retain(|delivery| delivery.upa.is_none() || is_recipient.next() == Some(true));
         }
         tally.write(sql).await?;
         Ok(looks.into_iter().map(|look| look.map(|(found, _)| found)).collect())
@@ -184,7 +189,7 @@ impl Batched for Read {
 
 impl Read {
     /// For a full disk, which must keep no message back. What is in the journal has to wait, and is newer than the rest.
-    async fn without_writing(&self, sql: Sql<'_>, cause: &StoreError) -> Result<Option<Found>> {
+    async fn without_writing(&self, sql: Sql<'_>, cause: &StoreError) -> Result<Option<ReadResult>> {
         let Some((mut found, _)) = look(sql, &[*self]).await?.pop().flatten() else { return Ok(None) };
         if sql.journal().is_some_and(|journal| journal.holds_for(self.connection.device)) {
             found.taken.more = true;
@@ -195,7 +200,7 @@ impl Read {
 }
 
 /// Also gives what each UPA message is to be counted as. None for a connection that has been superseded.
-async fn look(sql: Sql<'_>, reads: &[Read]) -> Result<Vec<Option<(Found, Vec<Mark>)>>> {
+async fn look(sql: Sql<'_>, reads: &[Read]) -> Result<Vec<Option<(ReadResult, Vec<Mark>)>>> {
     let (devices, numbers) = (Column(reads, |it| it.connection.device), Column(reads, |it| it.connection.number));
     let heads = sql.all_for_each::<(i64, (_, _, _, _))>(&NEWEST, &[&devices, &numbers]).await?;
     let view = |(read, head): (&Read, &Vec<(_, (_, _, _, _))>)| {
@@ -203,13 +208,13 @@ async fn look(sql: Sql<'_>, reads: &[Read]) -> Result<Vec<Option<(Found, Vec<Mar
     };
     let views: Vec<_> = reads.iter().zip(&heads).filter_map(view).collect();
     let peeked = next(sql, &PEEK, &views, |reading| reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
-    let taken = next(sql, &TAKE, &views, |reading| reading.take, |(due, ..): &Taken| due.sequence).await?;
+    let taken = next(sql, &TAKE, &views, |reading| reading.take, |(delivery, ..): &Taken| delivery.sequence).await?;
     let mut found = views.iter().zip(peeked).zip(taken).map(|((view, peeked), taken)| view.found(peeked, taken));
     Ok(heads.iter().map(|head| head.first().and_then(|_| found.next())).collect())
 }
 
 /// A message, its send, and whether its device was connected when it came.
-type Taken = (Due, Option<SendId>, bool);
+type Taken = (Delivery, Option<SendId>, bool);
 
 /// A queue as it stood at one moment. What is added later comes with a wake of its own.
 struct View {
@@ -227,18 +232,18 @@ impl View {
         &self,
         (deadlines, peeked): (Vec<(i64, Millis)>, Progress),
         (rows, taken): (Vec<Taken>, Progress),
-    ) -> (Found, Vec<Mark>) {
+    ) -> (ReadResult, Vec<Mark>) {
         let (mut messages, mut marks) = (Vec::with_capacity(rows.len()), Vec::new());
-        for (mut due, send, was_online) in rows {
-            if let (Some(send), Some(upa)) = (send, &mut due.upa) {
+        for (mut delivery, send, was_online) in rows {
+            if let (Some(send), Some(upa)) = (send, &mut delivery.upa) {
                 upa.message_id = send.to_string();
                 let stage = if was_online { Stage::SentOnline } else { Stage::SentOffline };
                 marks.push((send, self.read.connection.device, stage));
             }
-            messages.push(due);
+            messages.push(delivery);
         }
         let first_expiry = deadlines.into_iter().map(|(_, expires_at)| expires_at).min();
-        (Found { messages, taken, peeked, first_expiry, queued: self.queued }, marks)
+        (ReadResult { messages, taken, peeked, first_expiry, queued: self.queued }, marks)
     }
 }
 
@@ -247,7 +252,7 @@ async fn next<Row: FromRow>(
     sql: Sql<'_>,
     query: &str,
     views: &[View],
-    cursors: fn(&Reading) -> Cursors,
+    cursors: fn(&ReadRequest) -> Cursors,
     sequence: fn(&Row) -> i64,
 ) -> Result<Vec<(Vec<Row>, Progress)>> {
     let has_news = |view: &View| view.newest.into_iter().zip(cursors(&view.read.reading)).any(|(new, old)| new > old);

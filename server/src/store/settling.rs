@@ -1,4 +1,4 @@
-//! Messages that leave a queue at the word of their device or their sender.
+//! Messages that leave a queue because their device acknowledges them or their sender cancels them.
 
 use super::backlog::remove_messages;
 use super::bulk::{LockedDevice, delete_messages, lock_devices};

@@ -10,7 +10,7 @@ use crate::model::{DAY, Millis, SECOND, SendId};
 
 /// How long the counts of a send, and the record of who was active on a day, can be read.
 const KEEP_COUNTS_FOR: Millis = 90 * DAY;
-/// Word for a node that has not taken it by then is for a dead one.
+/// A wake that has not been taken by then is for a dead one.
 const KEEP_WAKES_FOR: Millis = 3600 * SECOND;
 
 impl Store {

@@ -1,4 +1,4 @@
-//! Word that one node of a cluster leaves for another. The bus says the same sooner, but this cannot be lost.
+//! Wakes that one node of a cluster leaves for another. The bus says the same sooner, but these cannot be lost.
 
 use super::engine::Sql;
 use super::{Result, Store, StoreError};
@@ -18,7 +18,7 @@ pub(super) async fn alert(sql: Sql<'_>, node: NodeId, devices: &[DeviceId], now:
 }
 
 impl Store {
-    /// The devices that others have left word about since the last call.
+    /// The devices that others have left wakes for since the last call.
     pub async fn take_wakes(&self, node: NodeId) -> Result<Vec<DeviceId>> {
         Ok(self.take_counts(node).await?.into_iter().map(|(device, _)| device).collect())
     }

@@ -1,7 +1,7 @@
 //! A campaign to and from the text of its form.
 
 use super::fields::Fields;
-use super::look::Zone;
+use super::preferences::Zone;
 use crate::model::{Audience, CampaignDraft, SECOND};
 use std::collections::BTreeMap;
 

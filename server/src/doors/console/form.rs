@@ -1,7 +1,7 @@
 //! Forms. Each field states its rule, and a refused form comes back as it was typed, with that rule marked.
 
+use super::context::PageContext;
 use super::fields::Fields;
-use super::visit::Visit;
 use axum::http::StatusCode;
 use maud::{Markup, html};
 
@@ -21,7 +21,7 @@ pub enum Input {
 }
 
 pub struct Form<'a> {
-    pub visit: &'a Visit,
+    pub context: &'a PageContext,
     pub values: &'a Fields,
     /// The name of the field that was refused.
     pub refused: Option<&'a str>,
@@ -29,8 +29,8 @@ pub struct Form<'a> {
 
 impl<'a> Form<'a> {
     /// Holds what the request did.
-    pub fn new(visit: &'a Visit, refused: Option<&'a str>) -> Self {
-        Self { visit, values: &visit.fields, refused }
+    pub fn new(context: &'a PageContext, refused: Option<&'a str>) -> Self {
+        Self { context, values: &context.fields, refused }
     }
 
     pub fn status(&self) -> StatusCode {
@@ -40,8 +40,8 @@ impl<'a> Form<'a> {
     /// Posts to the page's own address.
     pub fn around(&self, fields: Markup) -> Markup {
         html! {
-            form.card.narrow method="post" action=(self.visit.link(self.visit.path())) {
-                (hidden("csrf", &self.visit.csrf()))
+            form.card.narrow method="post" action=(self.context.link(self.context.path())) {
+                (hidden("csrf", &self.context.csrf()))
                 (fields)
             }
         }
@@ -51,7 +51,7 @@ impl<'a> Form<'a> {
         html! {
             div.actions {
                 button class=(class) { (submit) }
-                a.button href=(cancel_link) { (self.visit.t("Cancel", "取消")) }
+                a.button href=(cancel_link) { (self.context.t("Cancel", "取消")) }
             }
         }
     }
@@ -61,14 +61,14 @@ impl<'a> Form<'a> {
     }
 
     pub fn optional(&self, name: &str, input: Input, label: &str, rule: &str) -> Markup {
-        self.field(name, input, html! { (label) " " small { (self.visit.t("optional", "选填")) } }, rule, false)
+        self.field(name, input, html! { (label) " " small { (self.context.t("optional", "选填")) } }, rule, false)
     }
 
     pub fn rule(&self, name: &str, rule: &str) -> Markup {
         html! {
             @if self.refused == Some(name) {
                 p.rule.broken id={ (name) "-rule" } role="alert" {
-                    strong { (self.visit.t("Check this. ", "请检查此项。")) } (rule)
+                    strong { (self.context.t("Check this. ", "请检查此项。")) } (rule)
                 }
             } @else {
                 p.rule id={ (name) "-rule" } { (rule) }

@@ -1,8 +1,8 @@
 //! What stands between a request and a page: the rate, the CSRF check, the session, and the headers of the reply.
 
+use super::context::PageContext;
 use super::error::Error;
 use super::fields::MAX_FIELDS;
-use super::visit::Visit;
 use super::{Reply, login};
 use crate::doors::body::{BodyError, read_text};
 use crate::doors::header;
@@ -23,19 +23,19 @@ const POLICY: &str =
     "default-src 'none'; style-src 'self'; img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
 /// A page that needs a session.
-pub fn admin<F: Future<Output = Reply> + Send + 'static>(page: fn(Arc<Visit>) -> F) -> Guarded {
+pub fn admin<F: Future<Output = Reply> + Send + 'static>(page: fn(Arc<PageContext>) -> F) -> Guarded {
     Guarded { needs_session: true, ..anyone(page) }
 }
 
-pub fn anyone<F: Future<Output = Reply> + Send + 'static>(page: fn(Arc<Visit>) -> F) -> Guarded {
-    Guarded { page: Arc::new(move |visit| Box::pin(page(visit))), needs_session: false }
+pub fn anyone<F: Future<Output = Reply> + Send + 'static>(page: fn(Arc<PageContext>) -> F) -> Guarded {
+    Guarded { page: Arc::new(move |context| Box::pin(page(context))), needs_session: false }
 }
 
 type Pending<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 
 #[derive(Clone)]
 pub struct Guarded {
-    page: Arc<dyn Fn(Arc<Visit>) -> Pending<Reply> + Send + Sync>,
+    page: Arc<dyn Fn(Arc<PageContext>) -> Pending<Reply> + Send + Sync>,
     needs_session: bool,
 }
 
@@ -46,12 +46,12 @@ impl Handler<(), Arc<Hub>> for Guarded {
         Box::pin(async move {
             let (mut parts, body) = request.into_parts();
             let Ok(caller) = Caller::from_request_parts(&mut parts, &hub).await;
-            let mut visit = Visit::new(hub, caller, &parts);
-            let admitted = admit(&mut visit, &parts, body).await;
-            let visit = Arc::new(visit);
+            let mut context = PageContext::new(hub, caller, &parts);
+            let admitted = admit(&mut context, &parts, body).await;
+            let context = Arc::new(context);
             let reply = match admitted {
-                Ok(()) if self.needs_session && !visit.is_admin => Ok(login::demand(&visit)),
-                Ok(()) => (self.page)(visit.clone()).await,
+                Ok(()) if self.needs_session && !context.is_admin => Ok(login::demand(&context)),
+                Ok(()) => (self.page)(context.clone()).await,
                 Err(error) => Err(error),
             };
             let headers = [
@@ -60,28 +60,28 @@ impl Handler<(), Arc<Hub>> for Guarded {
                 (REFERRER_POLICY, "same-origin"),
                 (X_CONTENT_TYPE_OPTIONS, "nosniff"),
             ];
-            (headers, visit.keep_token(reply.unwrap_or_else(|error| error.page(&visit)))).into_response()
+            (headers, context.keep_token(reply.unwrap_or_else(|error| error.page(&context)))).into_response()
         })
     }
 }
 
-async fn admit(visit: &mut Visit, request: &Parts, body: Body) -> Result<(), Error> {
+async fn admit(context: &mut PageContext, request: &Parts, body: Body) -> Result<(), Error> {
     // First, so that a form which is then throttled, or meets a failing store, can be offered again.
-    if visit.is_post {
-        let form = read_text(&visit.hub, &request.headers, body).await?;
+    if context.is_post {
+        let form = read_text(&context.hub, &request.headers, body).await?;
         if form.split('&').count() > MAX_FIELDS {
             return Err(BodyError::TooMany(MAX_FIELDS, "fields").into());
         }
-        visit.fields = form_urlencoded::parse(form.as_bytes()).collect();
-        if is_from_elsewhere(&request.headers) || !same_secret(visit.fields.get("csrf"), &visit.csrf()) {
+        context.fields = form_urlencoded::parse(form.as_bytes()).collect();
+        if is_from_elsewhere(&request.headers) || !same_secret(context.fields.get("csrf"), &context.csrf()) {
             // A login in another tab outdates this one's token. Such a form is refused, but worth offering again.
-            visit.has_form = !visit.is_new && header(&request.headers, FETCH_SITE) == Some("same-origin");
+            context.has_form = !context.is_new && header(&request.headers, FETCH_SITE) == Some("same-origin");
             return Err(Error::Forged);
         }
-        visit.has_form = true;
+        context.has_form = true;
     }
-    visit.hub.rates.address.check_address(visit.caller).map_err(Error::Throttled)?;
-    visit.is_admin = !visit.is_new && visit.hub.is_admin(&visit.token).await?;
+    context.hub.rates.address.check_address(context.caller).map_err(Error::Throttled)?;
+    context.is_admin = !context.is_new && context.hub.is_admin(&context.token).await?;
     Ok(())
 }
 

@@ -1,8 +1,8 @@
 //! The frame around every page, and the pieces that several share.
 
+use super::context::PageContext;
 use super::form::hidden;
-use super::visit::Visit;
-use super::{ICON, STYLE, look_form};
+use super::{ICON, STYLE, preferences_form};
 use crate::model::{App, digest, hex};
 use axum::http::StatusCode;
 use axum::response::{Html, IntoResponse, Response};
@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 static ASSET_VERSION: LazyLock<String> = LazyLock::new(|| hex(&digest(&[STYLE, ICON].concat())[..6]));
 
 pub struct Page<'a> {
-    visit: &'a Visit,
+    context: &'a PageContext,
     title: &'a str,
     status: StatusCode,
     parent: Option<&'a App>,
@@ -20,8 +20,8 @@ pub struct Page<'a> {
 }
 
 impl<'a> Page<'a> {
-    pub fn new(visit: &'a Visit, title: &'a str) -> Self {
-        Self { visit, title, status: StatusCode::OK, parent: None, actions: Markup::default() }
+    pub fn new(context: &'a PageContext, title: &'a str) -> Self {
+        Self { context, title, status: StatusCode::OK, parent: None, actions: Markup::default() }
     }
 
     pub fn status(self, status: StatusCode) -> Self {
@@ -39,11 +39,11 @@ impl<'a> Page<'a> {
     }
 
     pub fn show(self, body: Markup) -> Response {
-        let visit = self.visit;
-        let asset = |name| visit.link(&format!("/{name}?v={}", *ASSET_VERSION));
+        let context = self.context;
+        let asset = |name| context.link(&format!("/{name}?v={}", *ASSET_VERSION));
         let page = html! {
             (DOCTYPE)
-            html lang=(visit.t("en", "zh-Hans")) data-theme=(visit.look.theme) {
+            html lang=(context.t("en", "zh-Hans")) data-theme=(context.preferences.theme) {
                 head {
                     meta charset="utf-8";
                     meta name="viewport" content="width=device-width, initial-scale=1";
@@ -53,21 +53,21 @@ impl<'a> Page<'a> {
                     link rel="icon" href=(asset("icon.svg"));
                 }
                 body {
-                    a.skip href="#main" { (visit.t("Skip to content", "跳到正文")) }
+                    a.skip href="#main" { (context.t("Skip to content", "跳到正文")) }
                     header.top {
                         div {
-                            a.brand href=(visit.link("")) { img src=(asset("icon.svg")) alt=""; span { "Wakeline" } }
-                            @if visit.is_admin { (navigation(visit)) }
+                            a.brand href=(context.link("")) { img src=(asset("icon.svg")) alt=""; span { "Wakeline" } }
+                            @if context.is_admin { (navigation(context)) }
                         }
                     }
-                    main #main .alone[!visit.is_admin] {
+                    main #main .alone[!context.is_admin] {
                         @if let Some(app) = self.parent {
-                            a.parent href=(visit.app_link(app, "")) { span aria-hidden="true" { "← " } (app.name) }
+                            a.parent href=(context.app_link(app, "")) { span aria-hidden="true" { "← " } (app.name) }
                         }
                         div.heading { h1 { (self.title) } div.actions { (self.actions) } }
                         (body)
                     }
-                    footer { (look_form::chooser(visit)) p { "Wakeline " (env!("CARGO_PKG_VERSION")) } }
+                    footer { (preferences_form::chooser(context)) p { "Wakeline " (env!("CARGO_PKG_VERSION")) } }
                 }
             }
         };
@@ -75,17 +75,17 @@ impl<'a> Page<'a> {
     }
 }
 
-fn navigation(visit: &Visit) -> Markup {
-    let [in_apps, in_phones] = ["/apps", "/phones"].map(|part| visit.path().starts_with(part));
+fn navigation(context: &PageContext) -> Markup {
+    let [in_apps, in_phones] = ["/apps", "/phones"].map(|part| context.path().starts_with(part));
     html! {
-        nav aria-label=(visit.t("Main", "主导航")) {
-            a href=(visit.link("")) aria-current=[(!in_apps && !in_phones).then_some("true")] { (visit.t("Overview", "概览")) }
-            a href=(visit.link("/phones")) aria-current=[in_phones.then_some("true")] { (visit.t("Phones", "手机")) }
-            a href=(visit.link("/apps")) aria-current=[in_apps.then_some("true")] { (visit.t("Apps", "应用")) }
+        nav aria-label=(context.t("Main", "主导航")) {
+            a href=(context.link("")) aria-current=[(!in_apps && !in_phones).then_some("true")] { (context.t("Overview", "概览")) }
+            a href=(context.link("/phones")) aria-current=[in_phones.then_some("true")] { (context.t("Phones", "手机")) }
+            a href=(context.link("/apps")) aria-current=[in_apps.then_some("true")] { (context.t("Apps", "应用")) }
         }
-        form method="post" action=(visit.link("/logout")) {
-            (hidden("csrf", &visit.csrf()))
-            button { (visit.t("Log out", "退出")) }
+        form method="post" action=(context.link("/logout")) {
+            (hidden("csrf", &context.csrf()))
+            button { (context.t("Log out", "退出")) }
         }
     }
 }

@@ -3,6 +3,7 @@
 mod apps;
 mod campaign_fields;
 mod campaigns;
+mod context;
 mod cookie;
 mod error;
 mod error_page;
@@ -12,18 +13,17 @@ mod guard;
 mod keys;
 mod layout;
 mod login;
-mod look;
-mod look_form;
 mod messages;
 mod overview;
 mod paging;
 mod phone_keys;
 mod phones;
 mod plot;
+mod preferences;
+mod preferences_form;
 mod relay;
 mod test_send;
 mod unsent;
-mod visit;
 
 use crate::hub::Hub;
 use axum::Router;
@@ -52,7 +52,7 @@ pub fn routes(hub: &Hub) -> Router<Arc<Hub>> {
         ("/icon.svg", asset("image/svg+xml", ICON)),
         ("/login", get(anyone(login::ask)).post(anyone(login::log_in))),
         ("/logout", post(admin(login::log_out))),
-        ("/look", post(anyone(look_form::change))),
+        ("/look", post(anyone(preferences_form::change))),
         ("/apps", get(admin(apps::list))),
         ("/apps/new", get(admin(apps::ask)).post(admin(apps::create))),
         ("/apps/{app}", get(admin(apps::show))),

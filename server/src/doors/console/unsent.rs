@@ -1,8 +1,8 @@
 //! A form that could not be acted on. What was typed comes back, so that it need not be typed again.
 
+use super::context::PageContext;
 use super::fields::Fields;
 use super::form::{Form, hidden};
-use super::visit::Visit;
 use maud::{Markup, html};
 
 /// Sets a form's fields apart from those of the login form that carries them.
@@ -14,24 +14,24 @@ pub fn carry(typed: &Fields) -> Markup {
 }
 
 /// What a login form carried. Never from a query, with which a link could offer a form of its own.
-pub fn carried(visit: &Visit) -> Option<Fields> {
-    let pairs = visit.fields.iter().filter_map(|(name, value)| Some((name.strip_prefix(CARRIED)?, value)));
-    Some(pairs.collect()).filter(|typed| visit.has_form && *typed != Fields::default())
+pub fn carried(context: &PageContext) -> Option<Fields> {
+    let pairs = context.fields.iter().filter_map(|(name, value)| Some((name.strip_prefix(CARRIED)?, value)));
+    Some(pairs.collect()).filter(|typed| context.has_form && *typed != Fields::default())
 }
 
-/// Posts the visit's form again, unchanged.
-pub fn offer(visit: &Visit, advice: &str) -> Markup {
-    let form = Form::new(visit, None);
+/// Posts the request's form again, unchanged.
+pub fn offer(context: &PageContext, advice: &str) -> Markup {
+    let form = Form::new(context, None);
     form.around(html! {
         p role="alert" { (advice) }
-        (content(visit))
-        @for (name, value) in visit.fields.iter().filter(|(name, _)| *name != "csrf") { (hidden(name, value)) }
-        (form.buttons("primary", visit.t("Send the form again", "重新提交表单"), &visit.link("/apps")))
+        (content(context))
+        @for (name, value) in context.fields.iter().filter(|(name, _)| *name != "csrf") { (hidden(name, value)) }
+        (form.buttons("primary", context.t("Send the form again", "重新提交表单"), &context.link("/apps")))
     })
 }
 
 /// A campaign's text, to read or copy.
-pub fn content(visit: &Visit) -> Markup {
-    let text = visit.fields.filled("msg_content").filter(|_| visit.has_form);
+pub fn content(context: &PageContext) -> Markup {
+    let text = context.fields.filled("msg_content").filter(|_| context.has_form);
     html! { @if let Some(text) = text { div.content { p dir="auto" { (text) } } } }
 }

@@ -2,7 +2,7 @@
 
 use crate::doors::body::BodyError;
 use crate::doors::{STORE_RETRY_SECS, failure, store_trouble};
-use crate::hub::{Crowded, Hub, RelayRefusal, Throttled};
+use crate::hub::{Hub, Overload, RelayRefusal, Throttled};
 use crate::relay::PushFailure;
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
@@ -39,8 +39,8 @@ impl Error {
         Self { retry_after_secs, ..self }
     }
 
-    pub fn crowded(crowded: Crowded, what: &str, retry_after_secs: u64) -> Self {
-        if let Crowded::TooFast(throttled) = crowded {
+    pub fn overload(overload: Overload, what: &str, retry_after_secs: u64) -> Self {
+        if let Overload::TooFast(throttled) = overload {
             return throttled.into();
         }
         Self::new(StatusCode::SERVICE_UNAVAILABLE, Code::TooMany, format!("too many {what}"))

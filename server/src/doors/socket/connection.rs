@@ -5,8 +5,8 @@
 
 use super::frames::{Close, Frame, Received, explain, parse};
 use super::liveness::{Liveness, Overdue};
-use super::wire::{Outgoing, Wire, close_code};
-use crate::hub::{Access, Caller, End, Hub, Session, Share};
+use super::websocket::{Outgoing, WebSocket, close_code};
+use crate::hub::{Access, Caller, CloseReason, Hub, Permit, Session};
 use futures_util::FutureExt;
 use hyper::upgrade::Upgraded;
 use hyper_util::rt::TokioIo;
@@ -26,7 +26,7 @@ const MAX_UNSENT_REPLIES: usize = 8;
 /// How long to wait for the device's half of the closing handshake.
 const CLOSE_TIMEOUT: Duration = Duration::from_secs(2);
 
-type Socket = Box<Wire<TokioIo<Upgraded>>>;
+type Socket = Box<WebSocket<TokioIo<Upgraded>>>;
 
 struct Connection {
     hub: Arc<Hub>,
@@ -42,7 +42,7 @@ enum Event {
     Wrote,
 }
 
-pub async fn serve(hub: Arc<Hub>, caller: Caller, access: Access, socket: Socket, share: Share) {
+pub async fn serve(hub: Arc<Hub>, caller: Caller, access: Access, socket: Socket, permit: Permit) {
     hub.metrics.opened.add(1);
     let liveness = Liveness::new(hub.config.limits.device_timeout);
     let mut connection = Connection { hub, socket, replies: VecDeque::new(), liveness };
@@ -58,7 +58,7 @@ pub async fn serve(hub: Arc<Hub>, caller: Caller, access: Access, socket: Socket
         None => log::debug!("a connection from {} ended before its hello: {close}", caller.address),
     }
     Box::pin(connection.part(session.as_deref_mut(), close)).await;
-    drop(share);
+    drop(permit);
 }
 
 impl Connection {
@@ -68,7 +68,7 @@ impl Connection {
             loop {
                 match parse(self.socket.receive().await)? {
                     Frame::Client(frame) => return Ok::<_, Close>(frame),
-                    Frame::Offered(_) => return Err(explain(End::NO_HELLO)),
+                    Frame::Offered(_) => return Err(explain(CloseReason::NO_HELLO)),
                     Frame::Control => {
                         poll_fn(|context| self.socket.poll_flush(context)).await.map_err(|_| Close::Broken)?
                     }

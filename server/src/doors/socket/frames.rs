@@ -1,7 +1,7 @@
 //! What a WebSocket message means, and how a connection ends.
 
-use super::wire::{Fault, Incoming, close_code};
-use crate::hub::End;
+use super::websocket::{Fault, Incoming, close_code};
+use crate::hub::CloseReason;
 use wakeline_protocol::{ClientFrame, OfferedFrame, codes};
 
 pub type Received = Result<Incoming, Fault>;
@@ -48,11 +48,11 @@ pub fn parse(received: Received) -> Result<Frame, Close> {
     }
 }
 
-pub fn explain(end: End) -> Close {
+pub fn explain(end: CloseReason) -> Close {
     match end {
-        End::Superseded => Close::With(codes::CLOSE_REPLACED, "a newer connection has this uaid"),
-        End::PingedTooSoon => Close::With(codes::CLOSE_BACK_OFF, "pings must be 45 s apart"),
-        End::Unexpected(reason) => Close::With(close_code::PROTOCOL, reason),
-        End::StoreFailed => Close::With(close_code::AGAIN, "the server's store is failing"),
+        CloseReason::Superseded => Close::With(codes::CLOSE_REPLACED, "a newer connection has this uaid"),
+        CloseReason::PingedTooSoon => Close::With(codes::CLOSE_BACK_OFF, "pings must be 45 s apart"),
+        CloseReason::Unexpected(reason) => Close::With(close_code::PROTOCOL, reason),
+        CloseReason::StoreFailed => Close::With(close_code::AGAIN, "the server's store is failing"),
     }
 }

@@ -3,7 +3,7 @@
 mod connection;
 mod frames;
 mod liveness;
-mod wire;
+mod websocket;
 
 use super::webpush::Error;
 use super::{access, header, welcome};
@@ -18,7 +18,7 @@ use hyper::upgrade::OnUpgrade;
 use hyper_util::rt::TokioIo;
 use std::sync::Arc;
 use tungstenite::handshake::derive_accept_key;
-use wire::Wire;
+use websocket::WebSocket;
 
 const FULL_RETRY_SECS: u64 = 60;
 /// Firefox asks for it.
@@ -43,12 +43,13 @@ async fn upgrade(State(hub): State<Arc<Hub>>, caller: Caller, request: Request) 
         return Ok(welcome::page(&hub, headers).unwrap_or_else(refusal));
     };
     let access = access::check(&hub, caller, &request.uri, headers).await?;
-    let share = hub.admit_device(caller).map_err(|crowded| Error::crowded(crowded, "connections", FULL_RETRY_SECS))?;
+    let permit =
+        hub.admit_device(caller).map_err(|overload| Error::overload(overload, "connections", FULL_RETRY_SECS))?;
     tokio::spawn(async move {
         let Ok(stream) = upgraded.await else { return };
-        let socket = Box::new(Wire::new(TokioIo::new(stream), hub.config.limits.max_frame_bytes));
+        let socket = Box::new(WebSocket::new(TokioIo::new(stream), hub.config.limits.max_frame_bytes));
         // A task of its own, so that an idle connection does not keep the upgrade's state.
-        hub.tasks.spawn(connection::serve(hub.clone(), caller, access, socket, share));
+        hub.tasks.spawn(connection::serve(hub.clone(), caller, access, socket, permit));
     });
     let accept =
         [(CONNECTION, "upgrade"), (UPGRADE, "websocket"), (SEC_WEBSOCKET_ACCEPT, &derive_accept_key(key.as_bytes()))];

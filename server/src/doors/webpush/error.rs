@@ -4,7 +4,7 @@ use crate::bridges::BridgeError;
 use crate::doors::body::BodyError;
 use crate::doors::{BACKLOG_RETRY_SECS, STORE_RETRY_SECS, failure, store_trouble};
 use crate::hub::StoreError;
-use crate::hub::{Crowded, Hub, PushRefusal, Throttled};
+use crate::hub::{Hub, Overload, PushRefusal, Throttled};
 use axum::http::header::{CACHE_CONTROL, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::response::{IntoResponse, Response};
@@ -77,11 +77,11 @@ impl Error {
         Self::new(StatusCode::SERVICE_UNAVAILABLE, Some(Errno::RetryLater), message).retry_after(retry_after_secs)
     }
 
-    pub fn crowded(crowded: Crowded, what: &str, retry_after_secs: u64) -> Self {
-        let message = match crowded {
-            Crowded::Address => format!("this address has as many {what} as the server allows"),
-            Crowded::Server => format!("the server has as many {what} as it allows"),
-            Crowded::TooFast(throttled) => return throttled.into(),
+    pub fn overload(overload: Overload, what: &str, retry_after_secs: u64) -> Self {
+        let message = match overload {
+            Overload::Address => format!("this address has as many {what} as the server allows"),
+            Overload::Server => format!("the server has as many {what} as it allows"),
+            Overload::TooFast(throttled) => return throttled.into(),
         };
         Self::unavailable(message, retry_after_secs)
     }

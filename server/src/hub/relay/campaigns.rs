@@ -23,7 +23,7 @@ impl Hub {
         done.retain(|campaign| live.contains(campaign));
         let mut last_app = None;
         for (app, id, revision) in &live - &*done {
-            if last_app == Some(app) || self.room.check_for_message().is_err() {
+            if last_app == Some(app) || self.capacity.check_for_message().is_err() {
                 continue;
             }
             if self.store.relay_campaign_step(app, id, revision, now()).await? {

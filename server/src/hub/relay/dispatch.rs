@@ -1,6 +1,6 @@
 //! Emptying the outbox. Each push service with something due has a task of its own, so a slow one delays no other.
 
-use super::turn::{LEASE, Outcome};
+use super::batch::{LEASE, Outcome};
 use crate::hub::Hub;
 use crate::hub::housekeeping::POLL;
 use crate::model::{Millis, now};
@@ -13,7 +13,7 @@ use tokio::task::{JoinHandle, JoinSet};
 use tokio::time::{sleep, timeout};
 
 const ORIGINS_PER_STEP: usize = 100;
-/// Turns at once for a service that has yet to answer, so that those which hang hold few places.
+/// Batches at once for a service that has yet to answer, so that those which hang hold few places.
 const FIRST_WINDOW: usize = 4;
 
 /// Each service's task, and the way to tell it that more is due.
@@ -52,37 +52,37 @@ impl Hub {
         }
     }
 
-    /// Runs until nothing is due or under way. Each answer lets one more turn run at once, and each silence halves them.
+    /// Runs until nothing is due or under way. Each answer lets one more batch run at once, and each silence halves them.
     async fn feed_service(self: Arc<Self>, origin: String, more: Arc<Notify>) {
-        let (most, mut turns) = (self.relay.places_for_one_service, JoinSet::new());
+        let (most, mut batches) = (self.relay.places_for_one_service, JoinSet::new());
         let mut window = FIRST_WINDOW.min(most);
         loop {
-            if turns.len() < window && !self.stopping.is_cancelled() {
-                self.start_turns(&origin, window - turns.len(), &mut turns).await;
+            if batches.len() < window && !self.stopping.is_cancelled() {
+                self.start_batches(&origin, window - batches.len(), &mut batches).await;
             }
             let first = tokio::select! {
                 biased;
-                first = turns.join_next() => first,
+                first = batches.join_next() => first,
                 () = more.notified() => continue,
             };
             // A message that was queued just now may have been announced to this task.
             let Some(first) = first else { return self.relay.due.notify_one() };
             let mut ends = Vec::new();
             for Outcome { end, was_answered } in
-                std::iter::once(first).chain(std::iter::from_fn(|| turns.try_join_next())).flatten()
+                std::iter::once(first).chain(std::iter::from_fn(|| batches.try_join_next())).flatten()
             {
                 window = if was_answered { window + 1 } else { window / 2 }.clamp(1, most);
                 ends.push(end);
             }
             // If this fails, the leases run out and the same messages go again.
-            self.attempt(self.store.end_turns(ends, now()).await);
+            self.attempt(self.store.end_batches(ends, now()).await);
         }
     }
 
-    async fn start_turns(self: &Arc<Self>, origin: &str, wanted: usize, turns: &mut JoinSet<Outcome>) {
+    async fn start_batches(self: &Arc<Self>, origin: &str, wanted: usize, batches: &mut JoinSet<Outcome>) {
         // Only a service with nothing under way queues for a place, so the busy ones cannot keep it out.
         let mut places = Vec::new();
-        if turns.is_empty() {
+        if batches.is_empty() {
             places.extend(self.relay.places.clone().acquire_owned().await);
         }
         let spare = std::iter::from_fn(|| self.relay.places.clone().try_acquire_owned().ok());
@@ -91,11 +91,11 @@ impl Hub {
             return;
         }
         let began = now();
-        let taken = self.store.take_turns(origin.into(), places.len() as i64, began, began + LEASE).await;
+        let taken = self.store.lease_batches(origin.into(), places.len() as i64, began, began + LEASE).await;
         let Some(taken) = self.attempt(taken) else { return sleep(POLL).await };
-        for (turn, place) in taken.into_iter().zip(places) {
+        for (batch, place) in taken.into_iter().zip(places) {
             let (hub, origin) = (self.clone(), origin.to_owned());
-            turns.spawn(async move { (hub.run_turn(&origin, turn, began).await, place).0 });
+            batches.spawn(async move { (hub.run_batch(&origin, batch, began).await, place).0 });
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Relaying UPA messages and campaigns, as Web Push, to phones that use another push service.
 
+mod batch;
 mod campaigns;
 mod dispatch;
 mod registration;
-mod turn;
 
 pub use registration::{RelayRefusal, RelayRequest};
 
@@ -25,7 +25,7 @@ pub struct Relay {
     /// Told when a message has been queued.
     pub(super) due: Notify,
     pub(super) campaigns_changed: Notify,
-    /// One for each turn under way.
+    /// One for each batch under way.
     places: Arc<Semaphore>,
     places_for_one_service: usize,
     service_rate: Rate<String>,

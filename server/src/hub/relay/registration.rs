@@ -5,7 +5,7 @@ use crate::hub::{Caller, Hub, Throttled};
 use crate::model::relay::{Destination, SigningKey};
 use crate::model::{App, SECOND, SendId, Stage, Token, digest, now};
 use crate::relay::{Push, PushFailure, parse_endpoint, public_key};
-use crate::store::{Application, Confirmation, Registered, StoreError};
+use crate::store::{Confirmation, Registered, RegistrationRequest, StoreError};
 use wakeline_protocol::relay::Head;
 use wakeline_protocol::{Secret, Urgency};
 
@@ -64,20 +64,20 @@ impl Hub {
         check_identity(&app, identity).map_err(RelayRefusal::NotTheApp)?;
         let url = parse_endpoint(&destination.endpoint).map_err(|error| RelayRefusal::Challenge(error.into()))?;
         let (secret_digest, origin) = (digest(secret.expose()), url.origin().ascii_serialization());
-        let application = Application { app: app.id, secret_digest, destination, origin, user_id };
-        if let Some(registered) = self.store.renew_relay(application.clone(), now()).await? {
+        let request = RegistrationRequest { app: app.id, secret_digest, destination, origin, user_id };
+        if let Some(registered) = self.store.renew_relay(request.clone(), now()).await? {
             return self.welcome(registered).await.map(Some);
         }
 
         // The narrowest first, so that one caller's refused requests use up nobody else's rate.
         self.rates.new_devices.check_address(caller)?;
         self.relay.endpoint_challenges.check(caller, &digest(&url[..url::Position::AfterPath]))?;
-        self.relay.service_challenges.check(caller, &application.origin)?;
+        self.relay.service_challenges.check(caller, &request.origin)?;
         self.relay.all_challenges.check(caller, &())?;
-        self.room.check_for_record()?;
-        let code = self.store.challenge_relay(application.clone(), now() + CHALLENGE_LIFE_SECS * SECOND).await?;
+        self.capacity.check_for_record()?;
+        let code = self.store.challenge_relay(request.clone(), now() + CHALLENGE_LIFE_SECS * SECOND).await?;
         let plaintext = Head::Challenge { code: code.into() }.before(&[]);
-        let to = &application.destination;
+        let to = &request.destination;
         let push = Push { to, key: &key, plaintext, ttl_secs: CHALLENGE_LIFE_SECS, urgency: Urgency::High };
         self.relay.client.send(push).await.map(|()| None).map_err(RelayRefusal::Challenge)
     }

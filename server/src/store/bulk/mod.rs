@@ -13,7 +13,7 @@ use super::engine::Sql;
 use super::{Result, wakes};
 use crate::model::{Connection, DeviceId, MessageId, Millis, NodeId, SendId, StoredMessage, Token};
 use futures_util::future::try_join_all;
-use rows::Growth;
+use rows::NewMessages;
 use std::collections::BTreeMap;
 
 impl LockedDevice {
@@ -39,7 +39,7 @@ pub(super) async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result
     }
 }
 
-/// Adds the messages in order, whatever the caps, and leaves word for their devices' nodes or for the relay.
+/// Adds the messages in order, whatever the caps, and leaves wakes for their devices' nodes or for the relay.
 pub(super) async fn insert_messages(
     sql: Sql<'_>,
     messages: &[(LockedDevice, &StoredMessage)],
@@ -63,16 +63,16 @@ pub(super) async fn insert_messages(
             number: device.queued + *count,
         });
     }
-    let growth = Growth {
+    let added = NewMessages {
         messages,
-        devices: devices.into_iter().filter(|(_, growth)| *growth != (0, 0)).collect(),
+        devices: devices.into_iter().filter(|(_, added)| *added != (0, 0)).collect(),
         subscriptions: subscriptions.into_iter().collect(),
         wakes: counts.into_iter().map(|(node, counts)| (node, wakes::pack(&counts))).collect(),
     };
     match sql {
         _ if messages.is_empty() => {}
-        Sql::Sqlite(_) => sqlite::insert(sql, &growth, now).await?,
-        Sql::Postgres(_) => postgres::insert(sql, &growth, now).await?,
+        Sql::Sqlite(_) => sqlite::insert(sql, &added, now).await?,
+        Sql::Postgres(_) => postgres::insert(sql, &added, now).await?,
     }
     const DUE: &str = "UPDATE relays SET due_at = ?2 WHERE device_id = ?1 AND due_at IS NULL";
     try_join_all(relayed.into_iter().map(async |device| sql.execute(DUE, &[&device, &now]).await)).await?;

@@ -23,7 +23,7 @@ pub async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<Lo
     sql.all(&lock, &[&Column(tokens, |token| &token.0[..])]).await
 }
 
-pub async fn insert(sql: Sql<'_>, growth: &Growth<'_>, now: Millis) -> Result<()> {
+pub async fn insert(sql: Sql<'_>, added: &NewMessages<'_>, now: Millis) -> Result<()> {
     let insert = format!(
         "WITH d AS (UPDATE devices SET backlog_bytes = backlog_bytes + ?13[array_position(?12, id)],
                                        queued = queued + ?14[array_position(?12, id)] WHERE id = ANY (?12)),
@@ -31,7 +31,7 @@ pub async fn insert(sql: Sql<'_>, growth: &Growth<'_>, now: Millis) -> Result<()
               w AS (INSERT INTO wakes SELECT *, ?19 FROM unnest(?17, ?18))
          {INSERT} SELECT * FROM unnest(?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?9, ?10, ?11)"
     );
-    let Growth { messages, devices, subscriptions, wakes } = growth;
+    let NewMessages { messages, devices, subscriptions, wakes } = added;
     sql.execute(
         &insert,
         &[

@@ -41,7 +41,7 @@ pub struct Queued {
 }
 
 /// New messages, and what they add to other rows.
-pub struct Growth<'a> {
+pub struct NewMessages<'a> {
     pub messages: &'a [(LockedDevice, &'a StoredMessage)],
     /// To `backlog_bytes` and `queued`.
     pub devices: Vec<(DeviceId, (i64, i64))>,

@@ -29,9 +29,9 @@ pub async fn move_from_journal(sql: Sql<'_>, device: DeviceId) -> Result<bool> {
         // Otherwise its subscription has ended.
         if sql.execute(COUNT, &[&message.subscription]).await? == 1 {
             let devices = vec![(device, (message.bytes().into(), 0))];
-            let growth =
-                Growth { messages: &[(locked, message)], devices, subscriptions: Vec::new(), wakes: Vec::new() };
-            insert(sql, &growth, 0).await?;
+            let added =
+                NewMessages { messages: &[(locked, message)], devices, subscriptions: Vec::new(), wakes: Vec::new() };
+            insert(sql, &added, 0).await?;
         }
     }
     Ok(true)
@@ -57,8 +57,8 @@ pub async fn lock_subscriptions(sql: Sql<'_>, tokens: &[Token]) -> Result<Vec<Lo
     Ok(locked)
 }
 
-pub async fn insert(sql: Sql<'_>, growth: &Growth<'_>, now: Millis) -> Result<()> {
-    for (locked, message) in growth.messages {
+pub async fn insert(sql: Sql<'_>, added: &NewMessages<'_>, now: Millis) -> Result<()> {
+    for (locked, message) in added.messages {
         let StoredMessage { id, device, subscription, urgency, topic, expires_at, fleeting, headers, body, send } =
             message;
         let (urgency, connection, body) = (*urgency as i64, locked.connection.number, &body[..]);
@@ -68,14 +68,14 @@ pub async fn insert(sql: Sql<'_>, growth: &Growth<'_>, now: Millis) -> Result<()
         )
         .await?;
     }
-    for (device, (bytes, count)) in &growth.devices {
+    for (device, (bytes, count)) in &added.devices {
         const GROW: &str = "UPDATE devices SET backlog_bytes = backlog_bytes + ?2, queued = queued + ?3 WHERE id = ?1";
         sql.execute(GROW, &[device, bytes, count]).await?;
     }
-    for (subscription, count) in &growth.subscriptions {
+    for (subscription, count) in &added.subscriptions {
         sql.execute("UPDATE subscriptions SET backlog = backlog + ?2 WHERE id = ?1", &[subscription, count]).await?;
     }
-    for (node, counts) in &growth.wakes {
+    for (node, counts) in &added.wakes {
         sql.execute("INSERT INTO wakes VALUES (?1, ?2, ?3)", &[node, counts, &now]).await?;
     }
     Ok(())

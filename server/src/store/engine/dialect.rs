@@ -21,8 +21,8 @@ pub fn postgres_migration(script: &str) -> String {
     script.replace("-- PostgreSQL:", "")
 }
 
-/// Also turns `column IN (SELECT …)` into a look-up of each value. As a join,
-/// planned when the table was empty, it would walk the whole table.
+/// Also turns `column IN (SELECT …)` into a look-up of each value. As a join, planned when the table was empty, it
+/// would walk the whole table.
 pub fn postgres(statement: &str) -> String {
     const IN: &str = " IN (";
     let mut text = statement.replace('?', "$").replace("rowid", "ctid");

@@ -6,5 +6,5 @@ mod campaigns;
 mod outbox;
 mod registrations;
 
-pub(crate) use outbox::{Turn, TurnEnd};
-pub(crate) use registrations::{Application, Confirmation, Registered};
+pub(crate) use outbox::{BatchResult, LeasedBatch};
+pub(crate) use registrations::{Confirmation, Registered, RegistrationRequest};

@@ -1,4 +1,4 @@
-//! Taking turns at relayed devices' queues. A lease gives each queue one sender at a time, which keeps its order, and
+//! Leasing batches from relayed devices' queues. A lease gives each queue one sender at a time, which keeps its order, and
 //! runs out if that sender dies.
 
 use crate::model::relay::{Destination, Relayed, SigningKey};
@@ -12,17 +12,17 @@ use crate::store::tally::{Tally, connected_receiver};
 use crate::store::{Result, Store};
 use wakeline_protocol::{UpaMessage, Urgency};
 
-const MESSAGES_PER_TURN: i64 = 8;
+const MESSAGES_PER_BATCH: i64 = 8;
 /// Every UPA message and campaign is in this one.
 const LANE: i64 = Urgency::Normal as i64;
 
 /// The right to push one device's oldest messages.
-pub struct Turn {
+pub struct LeasedBatch {
     pub device: DeviceId,
     pub lease: i64,
     pub destination: Destination,
     pub key: SigningKey,
-    /// In a row, before this turn.
+    /// In a row, before this batch.
     pub failures: i64,
     /// A message's id on the wire, and how many of its parts have been accepted.
     pub begun: Option<(String, i64)>,
@@ -30,7 +30,7 @@ pub struct Turn {
 }
 
 #[derive(Clone, Default)]
-pub struct TurnEnd {
+pub struct BatchResult {
     pub device: DeviceId,
     pub lease: i64,
     /// The messages that leave the queue, each with the stage that it reached, if any.
@@ -61,27 +61,33 @@ impl Store {
     }
 
     /// Those that have been due longest come first.
-    pub(crate) async fn take_turns(&self, origin: String, most: i64, now: Millis, until: Millis) -> Result<Vec<Turn>> {
+    pub(crate) async fn lease_batches(
+        &self,
+        origin: String,
+        most: i64,
+        now: Millis,
+        until: Millis,
+    ) -> Result<Vec<LeasedBatch>> {
         const DUE: &str = "SELECT device_id, app_id, destination, failures, begun_id, begun_parts FROM relays
                            WHERE origin = ?1 AND due_at <= ?2 ORDER BY due_at LIMIT ?3 FOR NO KEY UPDATE SKIP LOCKED";
         type Row = (DeviceId, AppId, Json<Destination>, i64, (Option<String>, i64));
         self.run(async move |sql| {
             let due: Vec<Row> = sql.all(DUE, &[&origin, &now, &most]).await?;
-            let (lease, mut turns) = (rand::random(), Vec::new());
+            let (lease, mut batches) = (rand::random(), Vec::new());
             for (device, app, Json(destination), failures, (begun_id, parts)) in due {
                 const LEASE: &str = "UPDATE relays SET lease = ?2, due_at = ?3 WHERE device_id = ?1";
                 sql.execute(LEASE, &[&device, &lease, &until]).await?;
                 let key = SigningKey(sql.one("SELECT relay_key FROM apps WHERE id = ?1", &[&app]).await?);
                 let (begun, messages) = (begun_id.map(|id| (id, parts)), oldest_messages(sql, device, now).await?);
-                turns.push(Turn { device, lease, destination, key, failures, begun, messages });
+                batches.push(LeasedBatch { device, lease, destination, key, failures, begun, messages });
             }
-            Ok(turns)
+            Ok(batches)
         })
         .await
     }
 
-    /// A turn that has lost its lease changes nothing: its successor sends the same messages, under the same ids.
-    pub(crate) async fn end_turns(&self, mut ends: Vec<TurnEnd>, now: Millis) -> Result<()> {
+    /// A batch that has lost its lease changes nothing: its successor sends the same messages, under the same ids.
+    pub(crate) async fn end_batches(&self, mut ends: Vec<BatchResult>, now: Millis) -> Result<()> {
         const END: &str = "
             UPDATE relays SET lease = NULL, failures = ?3, begun_id = ?4, begun_parts = ?5, due_at = CASE WHEN
               EXISTS (SELECT 1 FROM messages WHERE device_id = ?1 AND expires_at > ?2) THEN ?6 END
@@ -90,7 +96,7 @@ impl Store {
         ends.sort_unstable_by_key(|end| end.device);
         self.run(async move |sql| {
             let mut tally = Tally::default();
-            for TurnEnd { device, lease, finished, begun, failures, due_at, is_gone } in &ends {
+            for BatchResult { device, lease, finished, begun, failures, due_at, is_gone } in &ends {
                 // With the device locked, a new message is either seen here or makes the device due itself.
                 let is_retired = LockedDevice::lock(sql, *device).await?.is_none();
                 if sql.first::<DeviceId>(HELD, &[device, lease]).await?.is_none() {
@@ -131,7 +137,8 @@ async fn oldest_messages(sql: Sql<'_>, device: DeviceId, now: Millis) -> Result<
     // An edit takes back a copy whose receipt has no stage, and this one may be about to arrive.
     const KEEP: &str = "UPDATE receipts SET stages = stages | ?3 WHERE send_id = ?1 AND receiver = ?2";
     type Row = ((MessageId, SendId, Millis, bool), Json<UpaMessage>, bool);
-    let (rows, mut messages) = (sql.all::<Row>(OLDEST, &[&device, &LANE, &now, &MESSAGES_PER_TURN]).await?, Vec::new());
+    let (rows, mut messages) =
+        (sql.all::<Row>(OLDEST, &[&device, &LANE, &now, &MESSAGES_PER_BATCH]).await?, Vec::new());
     for ((id, send, expires_at, fleeting), Json(message), is_campaign) in rows {
         let accepted: i64 = 1 << Stage::Accepted as u8;
         if !is_campaign || sql.execute(KEEP, &[&send, &connected_receiver(device), &accepted]).await? == 1 {

@@ -15,7 +15,7 @@ const DROP_CHALLENGE: &str = "DELETE FROM relay_challenges WHERE secret_digest =
 
 /// What a client asks for.
 #[derive(Clone)]
-pub struct Application {
+pub struct RegistrationRequest {
     pub app: AppId,
     pub secret_digest: Vec<u8>,
     pub destination: Destination,
@@ -67,8 +67,8 @@ async fn renew(sql: Sql<'_>, device: DeviceId, user_id: &Option<String>, now: Mi
     mark_seen(sql, &[device], now).await
 }
 
-async fn create(sql: Sql<'_>, application: &Application, code_digest: &[u8], now: Millis) -> Result<Registered> {
-    let Application { app, secret_digest, destination, origin, .. } = application;
+async fn create(sql: Sql<'_>, request: &RegistrationRequest, code_digest: &[u8], now: Millis) -> Result<Registered> {
+    let RegistrationRequest { app, secret_digest, destination, origin, .. } = request;
     let token = Token::random();
     let device: DeviceId = sql
         .one(
@@ -93,7 +93,13 @@ async fn create(sql: Sql<'_>, application: &Application, code_digest: &[u8], now
 }
 
 /// Ending the lease keeps the old endpoint's answer, which may be 410, from counting against the new one.
-async fn move_to(sql: Sql<'_>, device: DeviceId, to: &Application, code_digest: &[u8], now: Millis) -> Result<()> {
+async fn move_to(
+    sql: Sql<'_>,
+    device: DeviceId,
+    to: &RegistrationRequest,
+    code_digest: &[u8],
+    now: Millis,
+) -> Result<()> {
     const MOVE: &str = "
         UPDATE relays SET destination = ?2, origin = ?3, code_digest = ?4, due_at = ?5, lease = NULL, failures = 0,
           begun_id = NULL WHERE device_id = ?1";
@@ -102,9 +108,9 @@ async fn move_to(sql: Sql<'_>, device: DeviceId, to: &Application, code_digest: 
 
 impl Store {
     /// None unless this secret has already confirmed this destination.
-    pub(crate) async fn renew_relay(&self, application: Application, now: Millis) -> Result<Option<Registered>> {
+    pub(crate) async fn renew_relay(&self, request: RegistrationRequest, now: Millis) -> Result<Option<Registered>> {
         self.run(async move |sql| {
-            let Application { app, secret_digest, destination, user_id, .. } = &application;
+            let RegistrationRequest { app, secret_digest, destination, user_id, .. } = &request;
             let is_same = |relay: &Relay| relay.app == *app && relay.destination == *destination;
             let Some(relay) = find(sql, secret_digest).await?.filter(is_same) else { return Ok(None) };
             // The client has come back to this endpoint, so a late answer must not move it to another.
@@ -116,7 +122,7 @@ impl Store {
     }
 
     /// Returns the code. Asking again for one destination gives the same, so that either push can be answered.
-    pub(crate) async fn challenge_relay(&self, application: Application, expires_at: Millis) -> Result<String> {
+    pub(crate) async fn challenge_relay(&self, request: RegistrationRequest, expires_at: Millis) -> Result<String> {
         const ASK: &str = "
             INSERT INTO relay_challenges VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7) ON CONFLICT (secret_digest) DO UPDATE SET
               code = CASE WHEN relay_challenges.app_id = ?2 AND relay_challenges.destination = ?3
@@ -124,7 +130,7 @@ impl Store {
               app_id = ?2, destination = ?3, origin = ?4, user_id = ?5, expires_at = ?7
             RETURNING code";
         self.run(async move |sql| {
-            let Application { app, secret_digest, destination, origin, user_id } = &application;
+            let RegistrationRequest { app, secret_digest, destination, origin, user_id } = &request;
             sql.one(ASK, &[secret_digest, app, &Json(destination), origin, user_id, &random_hex::<16>(), &expires_at])
                 .await
         })
@@ -154,21 +160,22 @@ impl Store {
             if !sql.one::<bool>("SELECT relay FROM apps WHERE id = ?1 FOR NO KEY UPDATE", &[&app]).await? {
                 return Ok(Confirmation::NotOptedIn);
             }
-            let application = Application { app, secret_digest: secret_digest.clone(), destination, origin, user_id };
+            let request =
+                RegistrationRequest { app, secret_digest: secret_digest.clone(), destination, origin, user_id };
             let registered = match relay {
                 Some(relay) if relay.app == app => {
-                    move_to(sql, relay.registered.device, &application, &code_digest, now).await?;
+                    move_to(sql, relay.registered.device, &request, &code_digest, now).await?;
                     relay.registered
                 }
                 of_another_app => {
                     if let Some(relay) = of_another_app {
                         remove_device(sql, relay.registered.device).await?;
                     }
-                    create(sql, &application, &code_digest, now).await?
+                    create(sql, &request, &code_digest, now).await?
                 }
             };
             sql.execute(DROP_CHALLENGE, &[&secret_digest]).await?;
-            renew(sql, registered.device, &application.user_id, now).await?;
+            renew(sql, registered.device, &request.user_id, now).await?;
             Ok(Confirmation::Registered(registered))
         })
         .await

@@ -54,7 +54,7 @@ pub enum Fault {
     Malformed,
 }
 
-pub struct Wire<Io> {
+pub struct WebSocket<Io> {
     io: Io,
     unread: BytesMut,
     /// The parts so far of a message that came in several frames.
@@ -67,7 +67,7 @@ pub struct Wire<Io> {
     is_lost: bool,
 }
 
-impl<Io: AsyncRead + AsyncWrite + Unpin> Wire<Io> {
+impl<Io: AsyncRead + AsyncWrite + Unpin> WebSocket<Io> {
     pub fn new(io: Io, max_message_bytes: u32) -> Self {
         let (unread, unsent) = Default::default();
         Self {
@@ -229,16 +229,16 @@ mod tests {
         tokio::runtime::Builder::new_current_thread().build().unwrap().block_on(work)
     }
 
-    fn holds_nothing(wire: &Wire<DuplexStream>) -> bool {
-        wire.unread.capacity() + wire.unsent.capacity() == 0 && wire.parts.is_none()
+    fn holds_nothing(websocket: &WebSocket<DuplexStream>) -> bool {
+        websocket.unread.capacity() + websocket.unsent.capacity() == 0 && websocket.parts.is_none()
     }
 
     /// The first thing in the bytes that is not a ping, a pong or a part.
     fn read(bytes: &[u8]) -> Option<Result<Incoming, Fault>> {
         let (ours, mut theirs) = duplex(1 << 20);
         theirs.write_all(bytes).now_or_never().unwrap().unwrap();
-        let mut wire = Wire::new(ours, MOST);
-        std::iter::from_fn(|| wire.receive().now_or_never()).find(|outcome| *outcome != Ok(Incoming::Control))
+        let mut websocket = WebSocket::new(ours, MOST);
+        std::iter::from_fn(|| websocket.receive().now_or_never()).find(|outcome| *outcome != Ok(Incoming::Control))
     }
 
     #[test]
@@ -275,12 +275,12 @@ mod tests {
         ) {
             let (text, (ours, theirs)) = ("é".repeat(letters), duplex(pipe));
             let (first, second) = text.as_bytes().split_at(cut.index(text.len() + 1));
-            let mut wire = Wire::new(ours, MOST);
+            let mut websocket = WebSocket::new(ours, MOST);
             let server = async {
-                assert_eq!([wire.receive().await, wire.receive().await], [Ok(Incoming::Control), Ok(Incoming::Control)]);
-                assert_eq!(wire.receive().await, Ok(Incoming::Text(text.as_str().into())));
-                wire.queue(Outgoing::Text(text.clone()));
-                std::future::poll_fn(|context| wire.poll_flush(context)).await.unwrap();
+                assert_eq!([websocket.receive().await, websocket.receive().await], [Ok(Incoming::Control), Ok(Incoming::Control)]);
+                assert_eq!(websocket.receive().await, Ok(Incoming::Text(text.as_str().into())));
+                websocket.queue(Outgoing::Text(text.clone()));
+                std::future::poll_fn(|context| websocket.poll_flush(context)).await.unwrap();
             };
             let device = async {
                 let mut socket = WebSocketStream::from_raw_socket(theirs, Role::Client, None).await;
@@ -292,7 +292,7 @@ mod tests {
             };
             let ((), replies) = finish(async { tokio::join!(server, device) });
             prop_assert_eq!(replies, [Message::Pong("p".into()), Message::text(text)]);
-            prop_assert!(holds_nothing(&wire));
+            prop_assert!(holds_nothing(&websocket));
         }
     }
 }

@@ -4,7 +4,7 @@ use super::ROOT;
 use super::cookie::cookie;
 use super::error::Error;
 use super::fields::{Fields, MAX_FIELDS};
-use super::look::Look;
+use super::preferences::Preferences;
 use crate::hub::{Caller, Hub};
 use crate::model::{App, SendId, digest, hex, random_hex};
 use axum::http::Method;
@@ -18,10 +18,10 @@ use wakeline_protocol::Secret;
 const TOKEN_COOKIE: &str = "wakeline_session";
 
 #[derive(Clone)]
-pub struct Visit {
+pub struct PageContext {
     pub hub: Arc<Hub>,
     pub caller: Caller,
-    pub look: Look,
+    pub preferences: Preferences,
     pub token: Secret,
     /// The browser sent no token.
     pub is_new: bool,
@@ -35,14 +35,14 @@ pub struct Visit {
     pub is_post: bool,
 }
 
-impl Visit {
+impl PageContext {
     pub fn new(hub: Arc<Hub>, caller: Caller, request: &Parts) -> Self {
         let token = cookie(&request.headers, TOKEN_COOKIE).filter(|token| token.len() == 64);
         let target = request.uri.path_and_query().map_or("", |target| target.as_str());
         Self {
             hub,
             caller,
-            look: Look::of(&request.headers),
+            preferences: Preferences::of(&request.headers),
             token: token.map_or_else(random_hex::<32>, str::to_owned).into(),
             is_new: token.is_none(),
             is_admin: false,
@@ -57,7 +57,7 @@ impl Visit {
 
     /// Picks a text by language. Both stand side by side, so that neither can be missing.
     pub fn t<T>(&self, english: T, chinese: T) -> T {
-        if self.look.is_chinese { chinese } else { english }
+        if self.preferences.is_chinese { chinese } else { english }
     }
 
     pub fn csrf(&self) -> String {

@@ -13,7 +13,7 @@ pub const COOKIE: &str = "wakeline_look";
 const ODD_OFFSETS: [i32; 13] = [-570, -210, -150, 210, 270, 330, 345, 390, 525, 570, 630, 765, 825];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Look {
+pub struct Preferences {
     pub is_chinese: bool,
     /// `auto`, `light` or `dark`.
     pub theme: &'static str,
@@ -24,7 +24,7 @@ pub struct Look {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Zone(pub i32);
 
-impl Look {
+impl Preferences {
     pub fn of(headers: &HeaderMap) -> Self {
         let mut chosen = cookie(headers, COOKIE).unwrap_or_default().split('.');
         let language = chosen.next().filter(|language| !language.is_empty());

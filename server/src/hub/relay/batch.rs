@@ -4,36 +4,36 @@ use crate::hub::Hub;
 use crate::model::relay::Relayed;
 use crate::model::{DAY, Millis, SECOND, Stage, now};
 use crate::relay::{PUSH_TIMEOUT, Push, PushFailure};
-use crate::store::{Turn, TurnEnd};
+use crate::store::{BatchResult, LeasedBatch};
 use wakeline_protocol::Urgency;
 
-/// No push begins later in a turn.
-const TURN: Millis = 5 * SECOND;
-/// Outlasts the turn's last push, with time to store its end.
-pub const LEASE: Millis = TURN + PUSH_TIMEOUT.as_millis() as Millis + 5 * SECOND;
+/// No push begins later in a batch.
+const BATCH_TIME: Millis = 5 * SECOND;
+/// Outlasts the batch's last push, with time to store its end.
+pub const LEASE: Millis = BATCH_TIME + PUSH_TIMEOUT.as_millis() as Millis + 5 * SECOND;
 const LONGEST_BACK_OFF: Millis = 600 * SECOND;
 const LONGEST_RETRY_AFTER: Millis = DAY;
 
 pub struct Outcome {
-    pub end: TurnEnd,
+    pub end: BatchResult,
     /// False if the push service was silent or out of reach.
     pub was_answered: bool,
 }
 
-enum Halt {
+enum StopReason {
     Failed(PushFailure),
-    /// The turn is over, through no fault of the service's. With the time to go on.
+    /// The batch is over, through no fault of the service's. With the time to go on.
     Paused(Millis),
 }
 
 impl Hub {
-    pub(super) async fn run_turn(&self, origin: &String, mut turn: Turn, began: Millis) -> Outcome {
-        let Turn { device, lease, failures, .. } = turn;
-        let mut end = TurnEnd { device, lease, failures, begun: turn.begun.take(), ..Default::default() };
+    pub(super) async fn run_batch(&self, origin: &String, mut batch: LeasedBatch, began: Millis) -> Outcome {
+        let LeasedBatch { device, lease, failures, .. } = batch;
+        let mut end = BatchResult { device, lease, failures, begun: batch.begun.take(), ..Default::default() };
         let mut was_answered = true;
-        for message in &turn.messages {
+        for message in &batch.messages {
             let finished = |stage| (message.id, message.send, stage);
-            let failure = match self.push_parts(origin, &turn, message, &mut end.begun, began).await {
+            let failure = match self.push_parts(origin, &batch, message, &mut end.begun, began).await {
                 Ok(was_sent) => {
                     let stage = if failures == 0 { Stage::SentOnline } else { Stage::SentOffline };
                     end.finished.push(finished(was_sent.then_some(stage)));
@@ -41,11 +41,11 @@ impl Hub {
                     self.metrics.relayed.add(was_sent.into());
                     continue;
                 }
-                Err(Halt::Paused(until)) => {
+                Err(StopReason::Paused(until)) => {
                     end.due_at = until;
                     break;
                 }
-                Err(Halt::Failed(failure)) => failure,
+                Err(StopReason::Failed(failure)) => failure,
             };
             self.metrics.relay_failures.add(1);
             let (status, retry_after_secs) = match failure {
@@ -70,34 +70,36 @@ impl Hub {
         Outcome { end, was_answered }
     }
 
-    /// Goes on from the part that an earlier turn reached. False if the message has expired.
+    /// Goes on from the part that an earlier batch reached. False if the message has expired.
     async fn push_parts(
         &self,
         origin: &String,
-        turn: &Turn,
+        batch: &LeasedBatch,
         message: &Relayed,
         begun: &mut Option<(String, i64)>,
         began: Millis,
-    ) -> Result<bool, Halt> {
+    ) -> Result<bool, StopReason> {
         let (id, parts) = message.parts();
         let accepted = begun.as_ref().filter(|(begun, _)| *begun == id).map_or(0, |(_, parts)| *parts as usize);
         for (count, plaintext) in (1..).zip(parts).skip(accepted) {
-            while let Some(wait) = self.relay.service_rate.time_until_turn(origin) {
+            while let Some(wait) = self.relay.service_rate.time_until_allowed(origin) {
                 let until = now() + wait.as_millis() as Millis;
-                if until > began + TURN || self.stopping.run_until_cancelled(tokio::time::sleep(wait)).await.is_none() {
-                    return Err(Halt::Paused(until));
+                if until > began + BATCH_TIME
+                    || self.stopping.run_until_cancelled(tokio::time::sleep(wait)).await.is_none()
+                {
+                    return Err(StopReason::Paused(until));
                 }
             }
-            if now() > began + TURN || self.stopping.is_cancelled() {
-                return Err(Halt::Paused(now()));
+            if now() > began + BATCH_TIME || self.stopping.is_cancelled() {
+                return Err(StopReason::Paused(now()));
             }
             let ttl_secs = match message.expires_at.map(|expires_at| expires_at - now()) {
                 None => 0,
                 Some(..=0) => return Ok(false),
                 Some(left) => (left + SECOND - 1) / SECOND,
             };
-            let push = Push { to: &turn.destination, key: &turn.key, plaintext, ttl_secs, urgency: Urgency::Normal };
-            self.relay.client.send(push).await.map_err(Halt::Failed)?;
+            let push = Push { to: &batch.destination, key: &batch.key, plaintext, ttl_secs, urgency: Urgency::Normal };
+            self.relay.client.send(push).await.map_err(StopReason::Failed)?;
             *begun = Some((id.clone(), count));
         }
         *begun = None;

@@ -4,7 +4,7 @@ use super::{Message, MessageId, Millis, SECOND, StoredMessage};
 use bytes::Bytes;
 use wakeline_protocol::{ChannelId, CryptoHeaders, Notification, ServerFrame, Terms, UpaMessage, Urgency, base64url};
 
-pub struct Due {
+pub struct Delivery {
     /// Zero for a message that has not come from the store.
     pub sequence: i64,
     pub id: MessageId,
@@ -20,7 +20,7 @@ pub struct Due {
     pub deferred: bool,
 }
 
-impl Due {
+impl Delivery {
     pub fn direct(channel: ChannelId, message: &Message) -> Self {
         let accepted_at = message.id.made_at();
         Self {

@@ -15,7 +15,7 @@ const SMALL_REQUEST_BYTES: usize = 32 * 1024;
 const ADDRESSES_TO_FILL_MEMORY: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Crowded {
+pub enum Overload {
     Address,
     Server,
     TooFast(Throttled),
@@ -36,28 +36,28 @@ impl Pool {
     }
 }
 
-/// Given back when it is dropped.
-pub struct Share {
+/// An amount taken from a pool, and given back when this is dropped.
+pub struct Permit {
     pool: Arc<Pool>,
     /// None for a client that only the total applies to.
     address: Option<IpAddr>,
     amount: usize,
 }
 
-impl Share {
+impl Permit {
     fn empty(pool: &Arc<Pool>, caller: Caller) -> Self {
         Self { pool: pool.clone(), address: (!caller.exempt).then(|| caller.network()), amount: 0 }
     }
 
-    fn grow(&mut self, amount: usize, most_for_address: usize, most: usize) -> Result<(), Crowded> {
+    fn grow(&mut self, amount: usize, most_for_address: usize, most: usize) -> Result<(), Overload> {
         let counts = &mut *self.pool.0.lock();
         if counts.total + amount > most {
-            return Err(Crowded::Server);
+            return Err(Overload::Server);
         }
         if let Some(address) = self.address {
             let held = counts.by_address.get(&address).unwrap_or(&0) + amount;
             if held > most_for_address {
-                return Err(Crowded::Address);
+                return Err(Overload::Address);
             }
             counts.by_address.insert(address, held);
         }
@@ -67,7 +67,7 @@ impl Share {
     }
 }
 
-impl Drop for Share {
+impl Drop for Permit {
     fn drop(&mut self) {
         let counts = &mut *self.pool.0.lock();
         counts.total -= self.amount;
@@ -80,7 +80,7 @@ impl Drop for Share {
 }
 
 #[derive(Default)]
-pub(super) struct Shares {
+pub(super) struct Pools {
     devices: Arc<Pool>,
     http: Arc<Pool>,
     request_bytes: Arc<Pool>,
@@ -104,36 +104,36 @@ impl Hub {
     }
 
     /// Devices never take the last files, which are for senders and health checks.
-    pub fn admit_device(&self, caller: Caller) -> Result<Share, Crowded> {
+    pub fn admit_device(&self, caller: Caller) -> Result<Permit, Overload> {
         let files = self.files_for_clients();
         let for_devices = files - (files / 32).clamp((files / 4).min(256), MAX_HTTP_CONNECTIONS);
         let for_address = (self.quotas.max_address_connections as usize).min(for_devices.div_ceil(2));
-        let mut share = Share::empty(&self.shares.devices, caller);
-        share.grow(1, for_address, for_devices.min(self.config.limits.max_connections as usize)).map(|()| share)
+        let mut permit = Permit::empty(&self.permits.devices, caller);
+        permit.grow(1, for_address, for_devices.min(self.config.limits.max_connections as usize)).map(|()| permit)
     }
 
     /// For a socket until it closes or becomes a device's.
-    pub fn admit_http(&self, peer: Caller) -> Result<Share, Crowded> {
-        let most = self.files_for_clients().saturating_sub(self.shares.devices.total()).min(MAX_HTTP_CONNECTIONS);
-        let mut share = Share::empty(&self.shares.http, peer);
-        share.grow(1, (self.quotas.max_address_connections as usize).min(most.div_ceil(2)), most).map(|()| share)
+    pub fn admit_http(&self, peer: Caller) -> Result<Permit, Overload> {
+        let most = self.files_for_clients().saturating_sub(self.permits.devices.total()).min(MAX_HTTP_CONNECTIONS);
+        let mut permit = Permit::empty(&self.permits.http, peer);
+        permit.grow(1, (self.quotas.max_address_connections as usize).min(most.div_ceil(2)), most).map(|()| permit)
     }
 
-    pub fn admit_request(&self, caller: Caller, bytes: usize) -> Result<Share, Crowded> {
-        let mut share = Share::empty(&self.shares.request_bytes, caller);
-        self.grow_request(caller, &mut share, bytes).map(|()| share)
+    pub fn admit_request(&self, caller: Caller, bytes: usize) -> Result<Permit, Overload> {
+        let mut permit = Permit::empty(&self.permits.request_bytes, caller);
+        self.grow_request(caller, &mut permit, bytes).map(|()| permit)
     }
 
     /// Reading a large request is work for the processor, so it also counts against its address's bytes.
-    pub fn grow_request(&self, caller: Caller, share: &mut Share, bytes: usize) -> Result<(), Crowded> {
+    pub fn grow_request(&self, caller: Caller, permit: &mut Permit, bytes: usize) -> Result<(), Overload> {
         let all = self.quotas.max_inflight_bytes as usize;
-        let is_small = share.amount + bytes <= SMALL_REQUEST_BYTES + self.config.limits.max_message_bytes as usize;
+        let is_small = permit.amount + bytes <= SMALL_REQUEST_BYTES + self.config.limits.max_message_bytes as usize;
         if !is_small {
-            self.rates.address_bytes.check_many(caller, &caller.network(), bytes as u32).map_err(Crowded::TooFast)?;
+            self.rates.address_bytes.check_many(caller, &caller.network(), bytes as u32).map_err(Overload::TooFast)?;
         }
         let most = if is_small { all } else { all / 4 * 3 };
         // The largest request that is allowed must be able to get in.
         let largest = self.config.limits.max_request_bytes as usize + SMALL_REQUEST_BYTES;
-        share.grow(bytes, (all / ADDRESSES_TO_FILL_MEMORY).max(largest), most.max(largest))
+        permit.grow(bytes, (all / ADDRESSES_TO_FILL_MEMORY).max(largest), most.max(largest))
     }
 }
