@@ -25,12 +25,13 @@ const VERSION: &str = "SELECT COALESCE(MAX(version), 0) FROM schema_versions";
 impl Store {
     /// The look comes first, so that only a migration, or the wait for another node's, may take as long as it likes.
     pub(super) async fn update_format(&self) -> Result<()> {
-        match self.run(async |sql| sql.one::<i64>(VERSION, &[]).await).await {
-            Ok(found) if found == MIGRATIONS.len() as i64 => Ok(()),
-            // A new database has no such table.
-            Ok(_) | Err(StoreError::Failed(_)) => self.run_within(NO_HURRY, async |sql| migrate(sql).await).await,
-            Err(error) => Err(error),
+        let version = async |sql: Sql<'_>| {
+            if sql.has_table("schema_versions").await? { sql.one(VERSION, &[]).await } else { Ok(0) }
+        };
+        if self.run::<i64>(version).await? == MIGRATIONS.len() as i64 {
+            return Ok(());
         }
+        self.run_within(NO_HURRY, async |sql| migrate(sql).await).await
     }
 }
 

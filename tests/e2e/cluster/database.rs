@@ -81,7 +81,7 @@ async fn no_default_of_the_database_matters() {
     };
     join_all((0..12).map(send)).await;
     assert_eq!(device.take_text().await, "a");
-    for complaint in ["could not serialize", "lock timeout", "idle-session"] {
+    for complaint in ["could not serialize", "lock timeout", "idle-session", "does not exist"] {
         assert!(!postgres.log().contains(complaint), "{complaint}");
     }
 }

@@ -71,6 +71,14 @@ impl<'a> Sql<'a> {
         }
     }
 
+    pub async fn has_table(self, name: &str) -> Result<bool> {
+        let find = match self {
+            Self::Sqlite(_) => "SELECT EXISTS (SELECT 1 FROM sqlite_schema WHERE name = ?1)",
+            Self::Postgres(_) => "SELECT to_regclass(?1) IS NOT NULL",
+        };
+        self.one(find, &[&name]).await
+    }
+
     /// Waits for, then holds until the transaction ends, the lock that all servers know by this number.
     pub async fn lock(self, number: i64) -> Result<()> {
         match self {
