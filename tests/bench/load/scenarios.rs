@@ -3,7 +3,7 @@ use crate::device::Device;
 use crate::ledger::Ledger;
 use crate::sender::{Request, Sender};
 use crate::target::Target;
-use crate::usage::{cpu_us, each, memory_kib};
+use crate::usage::{cpu_us, each, memory_kib, stolen_and_all_ticks};
 use anyhow::{Result, ensure};
 use futures_util::future::try_join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};
@@ -61,11 +61,14 @@ pub struct Meter<'a> {
     processes: Vec<(&'a str, &'a [u32], f64)>,
     pub started: Instant,
     generator_us: f64,
+    machine_ticks: (f64, f64),
 }
 
 impl Meter<'_> {
     fn read(&self, messages: usize, ended: Instant) -> Result<Value> {
+        let ((stolen, all), (stolen_before, all_before)) = (stolen_and_all_ticks()?, self.machine_ticks);
         let mut report = json!({
+            "stolen_percent": (100.0 * (stolen - stolen_before) / (all - all_before).max(1.0)).round(),
             "per_second": (messages as f64 / (ended - self.started).as_secs_f64()).round(),
             "generator_cpu_us": each(own_cpu_us()? - self.generator_us, messages),
         });
@@ -190,7 +193,12 @@ impl Run {
 
     pub fn meter(&self) -> Result<Meter<'_>> {
         let processes = self.processes.iter().map(|(name, pids)| Ok((*name, &pids[..], cpu_us(pids)?)));
-        Ok(Meter { processes: processes.collect::<Result<_>>()?, started: Instant::now(), generator_us: own_cpu_us()? })
+        Ok(Meter {
+            processes: processes.collect::<Result<_>>()?,
+            started: Instant::now(),
+            generator_us: own_cpu_us()?,
+            machine_ticks: stolen_and_all_ticks()?,
+        })
     }
 
     pub fn listen(&self, device: Device, ledger: &SharedLedger) {
