@@ -3,8 +3,8 @@ use crate::device::Device;
 use crate::ledger::Ledger;
 use crate::sender::{Request, Sender};
 use crate::target::Target;
-use crate::usage::{cpu_us, each, memory_kib, stolen_and_all_ticks};
-use anyhow::{Result, ensure};
+use crate::usage::{cpu_us, each, memory_kib};
+use anyhow::{Context, Result, ensure};
 use futures_util::future::try_join_all;
 use futures_util::{StreamExt, TryStreamExt, stream};
 use serde_json::{Value, json};
@@ -232,6 +232,13 @@ fn own_cpu_us() -> Result<f64> {
     let nanoseconds: f64 =
         std::fs::read_to_string("/proc/self/schedstat")?.split(' ').next().unwrap_or_default().parse()?;
     Ok(nanoseconds / 1000.0)
+}
+
+/// The whole machine's CPU time so far: what its host kept from it, and all of it.
+fn stolen_and_all_ticks() -> Result<(f64, f64)> {
+    let stat = std::fs::read_to_string("/proc/stat")?;
+    let ticks = stat.split_whitespace().skip(1).take(8).map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+    Ok((*ticks.last().context("/proc/stat is empty")?, ticks.iter().sum()))
 }
 
 fn with_latency(mut report: Value, ledger: &SharedLedger) -> Result<Value> {

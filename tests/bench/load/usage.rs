@@ -21,13 +21,6 @@ pub fn memory_kib(pids: &[u32]) -> Result<f64> {
     sum(pids, "status", |status| status.split("VmRSS:").nth(1)?.split_whitespace().next()?.parse().ok())
 }
 
-/// The whole machine's CPU time so far: what its host kept from it, and all of it.
-pub fn stolen_and_all_ticks() -> Result<(f64, f64)> {
-    let stat = std::fs::read_to_string("/proc/stat")?;
-    let ticks = stat.split_whitespace().skip(1).take(8).map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-    Ok((*ticks.last().context("/proc/stat is empty")?, ticks.iter().sum()))
-}
-
 fn sum(pids: &[u32], file: &str, parse: fn(&str) -> Option<f64>) -> Result<f64> {
     let read = |pid: &u32| parse(&std::fs::read_to_string(format!("/proc/{pid}/{file}")).ok()?);
     pids.iter().map(|pid| read(pid).with_context(|| format!("cannot read process {pid}"))).sum()
