@@ -1,1 +1,1 @@
-"""What Gradle would do, for machines with no Android SDK. See docs/android.md."""
+"""What Gradle would do, for machines with no Android SDK. See docs/android-build.md."""
