@@ -46,7 +46,7 @@ impl Session {
         if self.pending_retry().is_none() {
             self.retry = if self.drop_settled(&mailbox).await { None } else { retry(true) };
         }
-        if !self.fetch(&mailbox, next_contact).await {
+        if mailbox.has_fetch_due() && !Box::pin(self.fetch(&mailbox, next_contact)).await {
             self.retry = retry(false);
         }
     }

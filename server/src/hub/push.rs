@@ -157,7 +157,7 @@ impl Hub {
             Ok(queued) => {
                 if let Some(settlement) = mailbox.stored(id) {
                     Box::pin(self.settle_or_keep(to.device, vec![settlement])).await;
-                } else if !self.registry.get(to.device).is_some_and(|current| Arc::ptr_eq(&current, &mailbox)) {
+                } else if !self.registry.holds(&mailbox) {
                     queued.into_iter().for_each(|queued| self.wake(queued.wake));
                 }
                 Ok(())

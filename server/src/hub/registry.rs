@@ -14,6 +14,11 @@ impl Registry {
         self.0.read().get(&device).cloned()
     }
 
+    /// Whether it is still its device's current one.
+    pub fn holds(&self, mailbox: &Arc<Mailbox>) -> bool {
+        self.0.read().get(&mailbox.connection.device).is_some_and(|current| Arc::ptr_eq(current, mailbox))
+    }
+
     /// Of two connections of one device the newer stays, in whichever order they get here. Of two with one number,
     /// as a full disk makes them, the later stays.
     pub fn insert(&self, mailbox: &Arc<Mailbox>) {

@@ -180,13 +180,14 @@ impl Connection {
             match parse(received)? {
                 Frame::Client(ClientFrame::Ack { updates }) => session.acknowledge(&updates),
                 Frame::Client(frame) => {
-                    let reply = session.handle(frame).await.map_err(explain)?;
+                    // Boxed, so that reading an acknowledgement allocates little.
+                    let reply = Box::pin(session.handle(frame)).await.map_err(explain)?;
                     self.replies.extend(reply.map(|reply| Outgoing::Text(reply.to_text())));
-                    session.pace().await;
+                    Box::pin(session.pace()).await;
                 }
                 Frame::Offered(frame) => {
                     session.handle_offered(frame);
-                    session.pace().await;
+                    Box::pin(session.pace()).await;
                 }
                 Frame::Control => {}
             }
