@@ -24,7 +24,7 @@ const FOLLOW_EVERY: Duration = Duration::from_secs(1);
 const SPREAD: Duration = Duration::from_secs(3);
 const ORDER_TIMEOUT: Duration = Duration::from_secs(100);
 /// After which another node takes over an order.
-const TURN: Millis = 120 * SECOND;
+const LEASE: Millis = 120 * SECOND;
 /// For a clock that is so wrong that every new certificate looks due.
 const PAUSE_IF_DUE_AT_ONCE: Millis = 3600 * SECOND;
 
@@ -46,7 +46,7 @@ impl Acme {
         acme.follow_store().await?;
         if acme.is_due() {
             // Who restarts the server has usually just mended what was wrong. Another node may be ordering, though.
-            acme.record.shorten_pause(if acme.record.is_shared() { now() + TURN } else { 0 }).await?;
+            acme.record.shorten_pause(if acme.record.is_shared() { now() + LEASE } else { 0 }).await?;
         }
         Ok(acme)
     }
@@ -66,7 +66,7 @@ impl Acme {
     async fn step(&mut self) -> Result<(), StoreError> {
         self.follow_store().await?;
         let seen = self.held.as_ref().map(|(pem, _)| pem.clone());
-        if !self.is_due() || !self.record.lease_batch(seen, now(), now() + TURN).await? {
+        if !self.is_due() || !self.record.take_lease(seen, now(), now() + LEASE).await? {
             return Ok(());
         }
         log::info!("ordering a certificate for {} from {}", self.authority.name, self.authority.directory);
@@ -74,7 +74,7 @@ impl Acme {
             Ok(pem) => self.keep(pem).await,
             Err(failure) => self.back_off(&failure).await?,
         };
-        self.record.end_batch(now() + pause).await
+        self.record.end_lease(now() + pause).await
     }
 
     /// With a third of its life left, as Let's Encrypt advises.

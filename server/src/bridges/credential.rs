@@ -47,8 +47,8 @@ impl Credential {
             Some(cached) if now < cached.renew_at => return cached.token,
             cached => cached.and_then(|cached| cached.token.ok()),
         };
-        let turn = match (self.renewing.clone().try_lock_owned(), &old) {
-            (Ok(turn), _) => turn,
+        let guard = match (self.renewing.clone().try_lock_owned(), &old) {
+            (Ok(guard), _) => guard,
             (Err(_), Some(old)) => return Ok(old.clone()),
             (Err(_), None) => self.renewing.clone().lock_owned().await,
         };
@@ -57,7 +57,7 @@ impl Credential {
         }
         // A task of its own, so that it ends, and its failure is remembered, whatever becomes of this push.
         let renewal = renew(self.cached.clone(), now, issue());
-        let renewal = tokio::spawn(async move { (renewal.await, turn).0 });
+        let renewal = tokio::spawn(async move { (renewal.await, guard).0 });
         let renewed = async { renewal.await.unwrap_or(Err(BridgeError::TimedOut)) };
         match old {
             Some(old) => timeout(PATIENCE_WITH_OLD_TOKEN, renewed).await.unwrap_or(Ok(old)),

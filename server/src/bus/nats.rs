@@ -77,7 +77,7 @@ async fn publish(client: Client, mut queue: mpsc::Receiver<(NodeId, BusMessage)>
         for (node, notices) in by_node {
             let packed = postcard::to_stdvec(&(FORMAT, notices)).expect("a notice can be written");
             if let Err(error) = client.publish(subject(node), packed.into()).await {
-                log::debug!("NATS did not take word for another node: {error}");
+                log::debug!("NATS did not take a message for another node: {error}");
             }
         }
     }

@@ -99,10 +99,10 @@ impl HttpServer {
                 http.serve_stream(stream, peer).await;
                 drop(permit);
             });
-        } else if let Ok(turn) = REFUSALS.try_acquire() {
+        } else if let Ok(permit) = REFUSALS.try_acquire() {
             self.hub.tasks.spawn(async move {
                 let _ = tokio::time::timeout(REFUSAL_TIMEOUT, http.serve_stream(stream, peer)).await;
-                drop(turn);
+                drop(permit);
             });
         }
     }

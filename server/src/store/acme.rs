@@ -1,4 +1,4 @@
-//! The server's ACME account and certificate, and whose turn it is to order.
+//! The server's ACME account and certificate, and which node may order.
 
 use super::{Result, Store};
 use crate::model::Millis;
@@ -41,8 +41,8 @@ impl AcmeRecord {
             .unwrap_or_default())
     }
 
-    /// Takes the turn, unless ordering is paused beyond `now` or another node has replaced the certificate `seen`.
-    pub async fn lease_batch(&self, seen: Option<String>, now: Millis, until: Millis) -> Result<bool> {
+    /// Takes the right to order, unless ordering is paused beyond `now` or another node has replaced the certificate `seen`.
+    pub async fn take_lease(&self, seen: Option<String>, now: Millis, until: Millis) -> Result<bool> {
         const TAKE: &str = "
             INSERT INTO acme (name, directory, paused_until) VALUES (?1, ?2, ?4) ON CONFLICT (name, directory)
             DO UPDATE SET paused_until = ?4 WHERE acme.paused_until <= ?3 AND COALESCE(acme.certificate, '') = ?5";
@@ -51,7 +51,7 @@ impl AcmeRecord {
             == 1)
     }
 
-    pub async fn end_batch(&self, paused_until: Millis) -> Result<()> {
+    pub async fn end_lease(&self, paused_until: Millis) -> Result<()> {
         const END: &str = "UPDATE acme SET challenge = NULL, paused_until = ?3 WHERE name = ?1 AND directory = ?2";
         let (name, directory) = self.key.clone();
         self.store.run(async move |sql| sql.execute(END, &[&name, &directory, &paused_until]).await.map(drop)).await

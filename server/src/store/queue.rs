@@ -40,7 +40,7 @@ pub(crate) struct ReadRequest {
     pub most: i64,
 }
 
-/// How far a reading got in the lanes that it had open.
+/// How far a read got in the lanes that it had open.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Progress {
     pub cursor: i64,
@@ -54,7 +54,7 @@ pub(crate) struct ReadResult {
     pub peeked: Progress,
     /// When the first of the peeked messages runs out; 0 for TTL 0.
     pub first_expiry: Option<Millis>,
-    /// The number of the last [`Handoff`] that the reading covers.
+    /// The number of the last [`Handoff`] that the read covers.
     pub queued: i64,
 }
 
@@ -126,7 +126,7 @@ impl Store {
     /// The next messages in order, which this counts as sent. None if the connection has been superseded.
     pub async fn fetch(&self, fetch: Fetch, now: Millis) -> Result<Option<Page>> {
         let take = Urgency::ALL.map(|lane| if lane < fetch.min_urgency { SHUT } else { fetch.after });
-        let reading = ReadRequest { take, peek: [SHUT; _], most: fetch.most };
+        let request = ReadRequest { take, peek: [SHUT; _], most: fetch.most };
         let waiting = |Delivery { sequence, id, channel, headers, body, upa, .. }| Waiting {
             sequence,
             id,
@@ -135,7 +135,7 @@ impl Store {
             body: body.into(),
             upa,
         };
-        Ok(self.read_queue(fetch.connection, reading, now).await?.map(|ReadResult { messages, taken, .. }| Page {
+        Ok(self.read_queue(fetch.connection, request, now).await?.map(|ReadResult { messages, taken, .. }| Page {
             messages: messages.into_iter().map(waiting).collect(),
             cursor: taken.cursor.max(fetch.after),
             more: taken.more,
@@ -146,10 +146,10 @@ impl Store {
     pub(crate) async fn read_queue(
         &self,
         of: Connection,
-        reading: ReadRequest,
+        request: ReadRequest,
         now: Millis,
     ) -> Result<Option<ReadResult>> {
-        let read = Read { connection: of, reading, now };
+        let read = Read { connection: of, request, now };
         match self.run_batched(|batchers| &batchers.reads, read).await {
             Err(error) if !self.is_shared() => self.run(async move |sql| read.without_writing(sql, &error).await).await,
             outcome => outcome,
@@ -160,7 +160,7 @@ impl Store {
 #[derive(Clone, Copy)]
 pub(super) struct Read {
     connection: Connection,
-    reading: ReadRequest,
+    request: ReadRequest,
     now: Millis,
 }
 
@@ -174,23 +174,23 @@ impl Batched for Read {
         for read in reads {
             move_from_journal(sql, read.connection.device).await?;
         }
-        let mut looks = look(sql, reads).await?;
-        let marks: Vec<Mark> = looks.iter().flatten().flat_map(|(_, marks)| marks).copied().collect();
+        let mut results = read_all(sql, reads).await?;
+        let marks: Vec<Mark> = results.iter().flatten().flat_map(|(_, marks)| marks).copied().collect();
         let mut tally = Tally::default();
         let mut is_recipient = tally.mark_all(sql, &marks).await?.into_iter();
-        for (found, _) in looks.iter_mut().flatten() {
+        for (found, _) in results.iter_mut().flatten() {
             // Otherwise an edit of the campaign has just taken it back.
             found.messages.retain(|delivery| delivery.upa.is_none() || is_recipient.next() == Some(true));
         }
         tally.write(sql).await?;
-        Ok(looks.into_iter().map(|look| look.map(|(found, _)| found)).collect())
+        Ok(results.into_iter().map(|result| result.map(|(found, _)| found)).collect())
     }
 }
 
 impl Read {
     /// For a full disk, which must keep no message back. What is in the journal has to wait, and is newer than the rest.
     async fn without_writing(&self, sql: Sql<'_>, cause: &StoreError) -> Result<Option<ReadResult>> {
-        let Some((mut found, _)) = look(sql, &[*self]).await?.pop().flatten() else { return Ok(None) };
+        let Some((mut found, _)) = read_all(sql, &[*self]).await?.pop().flatten() else { return Ok(None) };
         if sql.journal().is_some_and(|journal| journal.holds_for(self.connection.device)) {
             found.taken.more = true;
             return if found.messages.is_empty() { Err(cause.clone()) } else { Ok(Some(found)) };
@@ -200,15 +200,15 @@ impl Read {
 }
 
 /// Also gives what each UPA message is to be counted as. None for a connection that has been superseded.
-async fn look(sql: Sql<'_>, reads: &[Read]) -> Result<Vec<Option<(ReadResult, Vec<Mark>)>>> {
+async fn read_all(sql: Sql<'_>, reads: &[Read]) -> Result<Vec<Option<(ReadResult, Vec<Mark>)>>> {
     let (devices, numbers) = (Column(reads, |it| it.connection.device), Column(reads, |it| it.connection.number));
     let heads = sql.all_for_each::<(i64, (_, _, _, _))>(&NEWEST, &[&devices, &numbers]).await?;
     let view = |(read, head): (&Read, &Vec<(_, (_, _, _, _))>)| {
         head.first().map(|&(queued, newest)| View { read: *read, queued, newest: newest.into() })
     };
     let views: Vec<_> = reads.iter().zip(&heads).filter_map(view).collect();
-    let peeked = next(sql, &PEEK, &views, |reading| reading.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
-    let taken = next(sql, &TAKE, &views, |reading| reading.take, |(delivery, ..): &Taken| delivery.sequence).await?;
+    let peeked = next(sql, &PEEK, &views, |request| request.peek, |(sequence, _): &(i64, Millis)| *sequence).await?;
+    let taken = next(sql, &TAKE, &views, |request| request.take, |(delivery, ..): &Taken| delivery.sequence).await?;
     let mut found = views.iter().zip(peeked).zip(taken).map(|((view, peeked), taken)| view.found(peeked, taken));
     Ok(heads.iter().map(|head| head.first().and_then(|_| found.next())).collect())
 }
@@ -255,8 +255,8 @@ async fn next<Row: FromRow>(
     cursors: fn(&ReadRequest) -> Cursors,
     sequence: fn(&Row) -> i64,
 ) -> Result<Vec<(Vec<Row>, Progress)>> {
-    let has_news = |view: &View| view.newest.into_iter().zip(cursors(&view.read.reading)).any(|(new, old)| new > old);
-    let asked: Vec<_> = views.iter().filter(|view| has_news(view)).map(|it| (it, cursors(&it.read.reading))).collect();
+    let has_news = |view: &View| view.newest.into_iter().zip(cursors(&view.read.request)).any(|(new, old)| new > old);
+    let asked: Vec<_> = views.iter().filter(|view| has_news(view)).map(|it| (it, cursors(&it.read.request))).collect();
     let answers = sql
         .all_for_each::<Row>(
             query,
@@ -264,7 +264,7 @@ async fn next<Row: FromRow>(
                 &Column(&asked, |(view, _)| view.read.connection.device),
                 &Column(&asked, |(view, _)| view.read.connection.number),
                 &Column(&asked, |(view, _)| view.read.now),
-                &Column(&asked, |(view, _)| view.read.reading.most),
+                &Column(&asked, |(view, _)| view.read.request.most),
                 &Column(&asked, |(view, _)| view.end()),
                 &Column(&asked, |(_, [very_low, ..])| *very_low),
                 &Column(&asked, |(_, [_, low, ..])| *low),
@@ -276,7 +276,7 @@ async fn next<Row: FromRow>(
     let mut answers = answers.into_iter();
     let with_progress = |view: &View| {
         let rows = has_news(view).then(|| answers.next()).flatten().unwrap_or_default();
-        let cut_at = rows.last().filter(|_| rows.len() as i64 == view.read.reading.most).map(sequence);
+        let cut_at = rows.last().filter(|_| rows.len() as i64 == view.read.request.most).map(sequence);
         (rows, Progress { cursor: cut_at.unwrap_or(view.end()), more: cut_at.is_some() })
     };
     Ok(views.iter().map(with_progress).collect())

@@ -1,5 +1,5 @@
-//! The statements that every message and connection passes through, for many devices at once. Each engine has its own: PostgreSQL's
-//! take arrays, since a statement costs it more than a row does.
+//! The statements that every message and connection passes through, for many devices at once. Each engine has its
+//! own: PostgreSQL's take arrays, since a statement costs it more than a row does.
 
 mod postgres;
 mod rows;

@@ -84,9 +84,9 @@ pub async fn delete_messages(
 }
 
 pub async fn record_connections(sql: Sql<'_>, connections: &[NewConnection]) -> Result<()> {
-    const RECORD: &str =
-        "UPDATE devices SET connection = ?2[array_position(?1, id)], node = ?3[array_position(?1, id)],
-                                             key_id = ?4[array_position(?1, id)] WHERE id = ANY (?1)";
+    const RECORD: &str = "
+        UPDATE devices SET connection = ?2[array_position(?1, id)], node = ?3[array_position(?1, id)],
+                           key_id = ?4[array_position(?1, id)] WHERE id = ANY (?1)";
     let (devices, numbers) =
         (Column(connections, |it| it.connection.device), Column(connections, |it| it.connection.number));
     let (nodes, keys) = (Column(connections, |it| it.node), Column(connections, |it| it.key));

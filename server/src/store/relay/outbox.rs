@@ -1,5 +1,5 @@
-//! Leasing batches from relayed devices' queues. A lease gives each queue one sender at a time, which keeps its order, and
-//! runs out if that sender dies.
+//! Leasing batches from relayed devices' queues. A lease gives each queue one sender at a time, which keeps its order,
+//! and runs out if that sender dies.
 
 use crate::model::relay::{Destination, Relayed, SigningKey};
 use crate::model::*;

@@ -2,8 +2,7 @@
 
 use crate::model::relay::{Destination, RELAY_NODE};
 use crate::model::*;
-use crate::store::bulk::LockedDevice;
-use crate::store::bulk::mark_seen;
+use crate::store::bulk::{LockedDevice, mark_seen};
 use crate::store::engine::Sql;
 use crate::store::engine::values::Json;
 use crate::store::removal::remove_device;
@@ -46,9 +45,9 @@ struct Relay {
 /// Locks the registration's device. One that the sweep has begun to remove is no longer there.
 async fn find(sql: Sql<'_>, secret_digest: &[u8]) -> Result<Option<Relay>> {
     const OWNER: &str = "SELECT device_id FROM relays WHERE secret_digest = ?1";
-    const READ: &str =
-        "SELECT (SELECT token FROM subscriptions WHERE id = subscription_id), app_id, code_digest, destination
-                        FROM relays WHERE device_id = ?1";
+    const READ: &str = "
+        SELECT (SELECT token FROM subscriptions WHERE id = subscription_id), app_id, code_digest, destination
+        FROM relays WHERE device_id = ?1";
     let Some(device) = sql.first(OWNER, &[&secret_digest]).await? else { return Ok(None) };
     if LockedDevice::lock(sql, device).await?.is_none() {
         return remove_device(sql, device).await.map(|()| None);
