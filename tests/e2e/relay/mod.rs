@@ -92,9 +92,10 @@ macro_rules! on_both_engines {
         mod on_postgres {
             $(#[tokio::test]
             async fn $case() {
-                let postgres = crate::support::Postgres::start().await;
-                let backend = super::Backend::on_postgres(&postgres).await;
-                super::$case(backend, crate::store::open(Some(&postgres), None).await).await;
+                crate::store::plans::run_with_checked_plans(async |postgres, store| {
+                    super::$case(super::Backend::on_postgres(postgres).await, store).await;
+                })
+                .await;
             })*
         }
     };

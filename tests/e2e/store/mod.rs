@@ -5,7 +5,7 @@ mod bridged;
 mod campaigns;
 mod console;
 mod keys;
-mod plans;
+pub mod plans;
 mod queues;
 mod removal;
 
@@ -32,7 +32,7 @@ macro_rules! on_every_store {
         mod on_postgres {
             $(#[tokio::test]
             async fn $case() {
-                crate::store::plans::run_with_checked_plans(super::$case).await;
+                crate::store::plans::run_with_checked_plans(async |_, store| super::$case(&store).await).await;
             })*
         }
     };
