@@ -8,6 +8,7 @@ use super::engine::{Batched, Sql};
 use super::tally::{Tally, add_receipts, connected_receiver};
 use super::{Result, Store};
 use crate::model::*;
+use std::collections::BTreeMap;
 
 /// Live campaigns of app ?1 at time ?2 that receiver ?3 lacks and whose audience holds user ?4.
 /// The scalar subquery keeps the planner to one receipt for each campaign.
@@ -173,7 +174,8 @@ async fn candidates(
 ) -> Result<Vec<Vec<Candidate>>> {
     let (apps, names) = (Column(claimants, |it| it.app), Column(claimants, |it| Some(it.name.as_str())));
     let users = Column(claimants, |it| it.receiver.user_id.as_deref());
-    let rows: Vec<Vec<(_, Json<Vec<String>>, Json<_>)>> = match only {
+    type Row = ((SendId, i64, Millis), Json<Vec<String>>, Json<BTreeMap<String, String>>);
+    let rows: Vec<Vec<Row>> = match only {
         Some(id) => {
             sql.all_for_each(&format!("{CANDIDATES} AND c.id = ?5"), &[&apps, &now, &names, &users, &id]).await?
         }
