@@ -6,8 +6,14 @@ use parking_lot::RwLock;
 use std::collections::HashMap;
 use std::sync::Arc;
 
+type Mailboxes = HashMap<DeviceId, Arc<Mailbox>>;
+
 #[derive(Default)]
-pub struct Registry(RwLock<HashMap<DeviceId, Arc<Mailbox>>>);
+pub struct Registry(RwLock<Mailboxes>);
+
+fn is_current(mailboxes: &Mailboxes, mailbox: &Arc<Mailbox>) -> bool {
+    mailboxes.get(&mailbox.connection.device).is_some_and(|current| Arc::ptr_eq(current, mailbox))
+}
 
 impl Registry {
     pub fn get(&self, device: DeviceId) -> Option<Arc<Mailbox>> {
@@ -16,7 +22,7 @@ impl Registry {
 
     /// Whether it is still its device's current one.
     pub fn holds(&self, mailbox: &Arc<Mailbox>) -> bool {
-        self.0.read().get(&mailbox.connection.device).is_some_and(|current| Arc::ptr_eq(current, mailbox))
+        is_current(&self.0.read(), mailbox)
     }
 
     /// Of two connections of one device the newer stays, in whichever order they get here. Of two with one number,
@@ -33,7 +39,7 @@ impl Registry {
 
     pub fn remove(&self, mailbox: &Arc<Mailbox>) {
         let mut mailboxes = self.0.write();
-        if mailboxes.get(&mailbox.connection.device).is_some_and(|current| Arc::ptr_eq(current, mailbox)) {
+        if is_current(&mailboxes, mailbox) {
             mailboxes.remove(&mailbox.connection.device);
         }
     }
