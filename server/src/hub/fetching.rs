@@ -4,6 +4,7 @@ use super::lanes::Lanes;
 use super::mailbox::Mailbox;
 use super::{Hub, Session};
 use crate::model::{DeviceId, Millis, SECOND, Settlement, now};
+use crate::store::ReadRequest;
 use std::time::Duration;
 use tokio::time::Instant;
 
@@ -46,7 +47,9 @@ impl Session {
         if self.pending_retry().is_none() {
             self.retry = if self.drop_settled(&mailbox).await { None } else { retry(true) };
         }
-        if mailbox.has_fetch_due() && !Box::pin(self.fetch(&mailbox, next_contact)).await {
+        if let Some(request) = mailbox.begin_fetch()
+            && !Box::pin(self.fetch(&mailbox, request, next_contact)).await
+        {
             self.retry = retry(false);
         }
     }
@@ -61,12 +64,11 @@ impl Session {
     }
 
     /// Returns false if the store failed.
-    async fn fetch(&self, mailbox: &Mailbox, next_contact: Instant) -> bool {
-        let Some(reading) = mailbox.begin_fetch() else { return true };
-        match self.hub.attempt(self.hub.store.read_queue(mailbox.connection, reading, now()).await) {
+    async fn fetch(&self, mailbox: &Mailbox, request: ReadRequest, next_contact: Instant) -> bool {
+        match self.hub.attempt(self.hub.store.read_queue(mailbox.connection, request, now()).await) {
             Some(Some(found)) => {
                 let wait = next_contact.saturating_duration_since(Instant::now()).as_millis() as Millis;
-                self.hub.metrics.sent.add(mailbox.end_fetch(reading, found, now() + wait + HEARTBEAT_MARGIN));
+                self.hub.metrics.sent.add(mailbox.end_fetch(request, found, now() + wait + HEARTBEAT_MARGIN));
             }
             Some(None) => mailbox.supersede(),
             None => {
